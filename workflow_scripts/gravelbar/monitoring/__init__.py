@@ -1,0 +1,1 @@
+"""Series, events and change."""

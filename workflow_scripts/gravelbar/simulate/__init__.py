@@ -1,0 +1,1 @@
+"""Simulated rivers with a known truth."""

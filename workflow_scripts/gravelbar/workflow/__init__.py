@@ -1,0 +1,1 @@
+"""What joins the Snakemake rules to the package."""
