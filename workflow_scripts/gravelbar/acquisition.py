@@ -1,0 +1,69 @@
+"""Where one date's pixels are stored and how they become reflectance."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+
+@dataclass(frozen=True)
+class BandSource:
+    """Reflectance = stored value × scale + offset."""
+
+    name: str
+    path: str
+    index: int
+    scale: float
+    offset: float
+
+
+@dataclass(frozen=True)
+class MaskSource:
+    kind: str  # a key of io.masks.DECODERS
+    path: str
+    index: int
+
+
+@dataclass(frozen=True)
+class Product:
+    """One tile or file."""
+
+    name: str
+    bands: tuple[BandSource, ...]
+    masks: tuple[MaskSource, ...] = ()
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    """All products of one sensor and day."""
+
+    date: str
+    sensor: str
+    level: str
+    products: tuple[Product, ...] = ()
+    files: tuple[str, ...] = ()  # local files whose change makes the date stale
+    stamp: str = ""  # their sizes and times
+    platform: str = ""  # such as "Sentinel-2A" or "Landsat 8", where known
+    time: str = ""  # UTC, HH:MM:SS, where known
+    sun_elevation: float | None = None
+    sun_azimuth: float | None = None
+    problem: str = ""  # why it cannot be read
+
+    @property
+    def key(self) -> str:
+        return f"{self.date}_{self.sensor}"
+
+    def to_record(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "Acquisition":
+        products = tuple(
+            Product(
+                **product
+                | {
+                    "bands": tuple(BandSource(**band) for band in product["bands"]),
+                    "masks": tuple(MaskSource(**mask) for mask in product["masks"]),
+                }
+            )
+            for product in record["products"]
+        )
+        return replace(cls(**record), products=products, files=tuple(record["files"]))

@@ -1,0 +1,150 @@
+"""A sparse set of a grid's pixels.
+
+A river fills a sliver of its bounding box, so values travel as (pixels, layers) arrays and
+memory follows the corridor's area. Work that needs neighbours goes block by block.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.grid import Grid, Window
+
+BLOCK_SIZE = 128
+
+
+@dataclass(frozen=True)
+class Block:
+    """A rectangle around one block's pixels, with any halo."""
+
+    window: Window
+    grid: Grid
+    own: slice  # the block's pixels in the set
+    own_at: tuple[NDArray, NDArray]  # and in the rectangle
+    members: NDArray  # the same two for the block with its halo
+    members_at: tuple[NDArray, NDArray]
+
+    def image(self, values: NDArray, fill: Any = np.nan) -> NDArray:
+        """The set's (pixels, ...) values as a (height, width, ...) image."""
+        image = np.full(self.grid.shape + values.shape[1:], fill, values.dtype)
+        image[self.members_at] = values[self.members]
+        return image
+
+
+@dataclass(frozen=True, eq=False)
+class PixelSet:
+    """Pixels ordered by block, then by row and column. Build one with `of` or `from_mask`."""
+
+    grid: Grid
+    rows: NDArray
+    cols: NDArray
+
+    @classmethod
+    def of(cls, grid: Grid, rows: NDArray, cols: NDArray) -> "PixelSet":
+        _, order = np.unique(_sort_keys(grid, rows, cols), return_index=True)
+        return cls(grid, rows[order].astype(np.int32), cols[order].astype(np.int32))
+
+    @classmethod
+    def from_mask(cls, grid: Grid, mask: NDArray) -> "PixelSet":
+        rows, cols = np.nonzero(mask)
+        return cls.of(grid, rows, cols)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def subset(self, keep: NDArray) -> "PixelSet":
+        """The pixels where the boolean `keep` is true."""
+        return PixelSet(self.grid, self.rows[keep], self.cols[keep])
+
+    def centres(self) -> tuple[NDArray, NDArray]:
+        return self.grid.centres(self.rows, self.cols)
+
+    def find(self, rows: NDArray, cols: NDArray) -> NDArray:
+        """Each pixel's index in the set, or -1."""
+        if not len(self):
+            return np.full(np.shape(rows), -1)
+        keys = _sort_keys(self.grid, rows, cols)
+        index = np.minimum(np.searchsorted(self._keys, keys), len(self) - 1)
+        return np.where((self.rows[index] == rows) & (self.cols[index] == cols), index, -1)
+
+    def find_points(self, x: NDArray, y: NDArray) -> NDArray:
+        rows, cols = np.floor(self.grid.position(x, y)).astype(np.int64)
+        return self.find(rows, cols)
+
+    def blocks(self, halo: int = 0) -> Iterator[Block]:
+        for (block_row, block_col), own in self._runs.items():
+            rows, cols = self.rows[own], self.cols[own]
+            top, left = int(rows[0]), int(cols.min())
+            tight = Window(top, left, int(rows[-1]) - top + 1, int(cols.max()) - left + 1)
+            window = tight.padded(halo)
+            near = self._near(block_row, block_col, -(-halo // BLOCK_SIZE))
+            r, c = self.rows[near] - window.row, self.cols[near] - window.col
+            inside = (r >= 0) & (r < window.height) & (c >= 0) & (c < window.width)
+            own_at = rows - window.row, cols - window.col
+            grid = self.grid.window(window)
+            yield Block(window, grid, own, own_at, near[inside], (r[inside], c[inside]))
+
+    def filter(
+        self,
+        function: Callable[[NDArray], NDArray],
+        values: NDArray,
+        halo: int,
+        fill: Any = np.nan,
+    ) -> NDArray:
+        """Apply an image-to-image `function` that looks at most `halo` pixels away."""
+        parts = [function(block.image(values, fill))[block.own_at] for block in self.blocks(halo)]
+        return np.concatenate(parts) if parts else values
+
+    def grow(self, mask: NDArray, steps: int = 1) -> NDArray:
+        """Dilate a boolean mask by a square."""
+        if not steps or not mask.any():
+            return mask
+        return self.filter(lambda image: _dilate(image, steps), mask, steps, False)
+
+    def image(self, values: NDArray, window: Window | None = None, fill: Any = np.nan) -> NDArray:
+        """A dense image of a window; by default of the whole grid, which may be huge."""
+        window = window or Window(0, 0, *self.grid.shape)
+        r, c = self.rows - window.row, self.cols - window.col
+        inside = (r >= 0) & (r < window.height) & (c >= 0) & (c < window.width)
+        image = np.full((window.height, window.width, *values.shape[1:]), fill, values.dtype)
+        image[r[inside], c[inside]] = values[inside]
+        return image
+
+    def _near(self, block_row: int, block_col: int, reach: int) -> NDArray:
+        offsets = range(-reach, reach + 1)
+        runs = (self._runs.get((block_row + i, block_col + j)) for i in offsets for j in offsets)
+        return np.concatenate([np.arange(run.start, run.stop) for run in runs if run])
+
+    @cached_property
+    def _keys(self) -> NDArray:
+        return _sort_keys(self.grid, self.rows, self.cols)
+
+    @cached_property
+    def _runs(self) -> dict[tuple[int, int], slice]:
+        starts = np.flatnonzero(np.diff(self._keys // BLOCK_SIZE**2, prepend=-1)).tolist()
+        return {
+            (int(self.rows[a]) // BLOCK_SIZE, int(self.cols[a]) // BLOCK_SIZE): slice(a, b)
+            for a, b in pairwise([*starts, len(self)])
+        }
+
+
+def _sort_keys(grid: Grid, rows: NDArray, cols: NDArray) -> NDArray:
+    block_row, row = np.divmod(np.asarray(rows, np.int64), BLOCK_SIZE)
+    block_col, col = np.divmod(np.asarray(cols, np.int64), BLOCK_SIZE)
+    block = block_row * (grid.width // BLOCK_SIZE + 1) + block_col
+    return (block * BLOCK_SIZE + row) * BLOCK_SIZE + col
+
+
+def _dilate(image: NDArray, steps: int) -> NDArray:
+    # By hand because importing scipy.ndimage costs more than a date's whole work.
+    grown = image.copy()
+    for view in (grown, grown.T):
+        for _ in range(steps):
+            view[1:] |= view[:-1].copy()
+            view[:-1] |= view[1:].copy()
+    return grown
