@@ -1,0 +1,106 @@
+"""Writing result rasters. Blocks without data take no space and no time."""
+
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+import rasterio.shutil
+from numpy.typing import NDArray
+
+from gravelbar import provenance
+from gravelbar.grid import Grid, Window
+from gravelbar.io.rasters import as_rasterio
+from gravelbar.pixels import BLOCK_SIZE, PixelSet
+
+
+@contextmanager
+def raster_writer(
+    path: Path,
+    grid: Grid,
+    names: Sequence[str],
+    dtype: Any = "float32",
+    nodata: float | None = np.nan,
+    *,
+    scales: Sequence[float] | None = None,
+    colours: Mapping[int, tuple[int, int, int]] | None = None,
+    tags: Mapping[str, str] | None = None,
+    overviews: str | None = "average",
+) -> Iterator[Callable[[Window, NDArray], None]]:
+    """Yield `write(window, (bands, height, width) values)`.
+
+    `overviews` is their resampling (`nearest` for classes) and makes the file cloud-optimised;
+    None leaves a plain tiled GeoTIFF, which is quicker.
+    """
+    compression: dict[str, Any] = {"compress": "deflate", "zlevel": 1}
+    if np.dtype(dtype).kind != "f":
+        compression["predictor"] = 2
+    with tempfile.TemporaryDirectory(dir=Path(path).parent) as scratch:
+        tiled = Path(scratch, "tiled.tif") if overviews else path
+        with rasterio.open(
+            tiled,
+            "w",
+            driver="GTiff",
+            count=len(names),
+            height=grid.height,
+            width=grid.width,
+            crs=grid.crs or None,
+            transform=grid.transform,
+            dtype=dtype,
+            nodata=nodata,
+            tiled=True,
+            blockxsize=BLOCK_SIZE,
+            blockysize=BLOCK_SIZE,
+            sparse_ok=True,
+            bigtiff="if_safer",
+            **compression,
+        ) as dataset:
+            dataset.descriptions = tuple(names)
+            dataset.update_tags(**provenance.current().tags(), **(tags or {}))
+            if scales:
+                dataset.scales = tuple(scales)
+            if colours:
+                dataset.write_colormap(1, colours)
+            yield lambda window, values: dataset.write(values, window=as_rasterio(window))
+        if overviews:
+            rasterio.shutil.copy(
+                tiled,
+                path,
+                driver="COG",
+                blocksize=2 * BLOCK_SIZE,
+                compress="deflate",
+                level=1,
+                sparse_ok=True,
+                overview_resampling=overviews,
+                bigtiff="if_safer",
+            )
+
+
+def write_raster(
+    path: Path,
+    grid: Grid,
+    values: NDArray,
+    names: Sequence[str],
+    nodata: float | None = np.nan,
+    **options: Any,
+) -> None:
+    """Write (bands, height, width) values; `options` as for `raster_writer`."""
+    with raster_writer(path, grid, names, values.dtype, nodata, **options) as write:
+        write(Window(0, 0, *grid.shape), values)
+
+
+def write_pixels(
+    path: Path,
+    pixels: PixelSet,
+    values: NDArray,
+    names: Sequence[str],
+    nodata: float = np.nan,
+    **options: Any,
+) -> None:
+    """Write (pixels, bands) values; all other pixels are nodata."""
+    with raster_writer(path, pixels.grid, names, values.dtype, nodata, **options) as write:
+        for block in pixels.blocks():
+            write(block.window, np.moveaxis(block.image(values, nodata), -1, 0))

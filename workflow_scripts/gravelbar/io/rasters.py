@@ -1,0 +1,109 @@
+"""Reading rasters: results as they are stored, and any raster warped onto a grid."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import rasterio
+from numpy.typing import NDArray
+from rasterio.errors import NotGeoreferencedWarning, RasterioError
+from rasterio.windows import Window as RasterioWindow
+
+from gravelbar.errors import InputError
+from gravelbar.grid import Grid, Window
+from gravelbar.io.warping import covering_window, target_of, warp
+from gravelbar.pixels import PixelSet
+
+
+@dataclass(frozen=True)
+class RasterInfo:
+    grid: Grid
+    names: tuple[str, ...]
+    dtype: str
+    nodata: float | None
+    tags: dict[str, str]
+
+
+@contextmanager
+def open_raster(path: Path | str) -> Iterator[Any]:
+    """Open for reading; a fault on opening or on a later read names the file."""
+    try:
+        with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+            dataset = rasterio.open(path)
+        with dataset:
+            yield dataset
+    except RasterioError as error:
+        cause = str(error.__cause__ or error).replace(str(path), Path(path).name)
+        fix = "Check that it opens in QGIS, or download it again."
+        raise InputError(path, f"cannot be read as a raster ({cause})", fix) from None
+
+
+def raster_info(path: Path | str) -> RasterInfo:
+    """`grid` is exact for north-up square pixels; its CRS is empty if the file has none."""
+    with open_raster(path) as dataset:
+        crs = dataset.crs.to_string() if dataset.crs else ""
+        corner = dataset.transform
+        grid = Grid(crs, corner.c, corner.f, dataset.res[0], dataset.height, dataset.width)
+        names = tuple(name or "" for name in dataset.descriptions)
+        return RasterInfo(grid, names, dataset.dtypes[0], dataset.nodata, dataset.tags())
+
+
+def read_raster(
+    path: Path | str, window: Window | None = None, bands: Sequence[int] | None = None
+) -> NDArray:
+    """Stored values, (bands, height, width). Bands count from 1."""
+    with open_raster(path) as dataset:
+        return dataset.read(bands and list(bands), window=window and as_rasterio(window))
+
+
+def read_pixels(path: Path | str, pixels: PixelSet, bands: Sequence[int] | None = None) -> NDArray:
+    """Stored values, (pixels, bands), of a raster that lies on the set's grid."""
+    with open_raster(path) as dataset:
+        indexes = list(bands or dataset.indexes)
+        values = np.empty((len(pixels), len(indexes)), dataset.dtypes[0])
+        for block in pixels.blocks():
+            image = dataset.read(indexes, window=as_rasterio(block.window))
+            values[block.own] = image[:, *block.own_at].T
+    return values
+
+
+def read_warped(
+    path: Path | str, grid: Grid, bands: Sequence[int] | None = None, resampling: str = "auto"
+) -> NDArray:
+    """Any raster on `grid`: (bands, height, width) float32, scaled, NaN without data."""
+    with open_raster(path) as dataset:
+        return _warped(dataset, grid, bands, resampling)
+
+
+def read_warped_pixels(
+    path: Path | str, pixels: PixelSet, bands: Sequence[int] | None = None, resampling: str = "auto"
+) -> NDArray:
+    """As `read_warped`, but (pixels, bands), reading only their windows."""
+    with open_raster(path) as dataset:
+        values = np.empty((len(pixels), len(bands or dataset.indexes)), np.float32)
+        for block in pixels.blocks():
+            values[block.own] = _warped(dataset, block.grid, bands, resampling)[:, *block.own_at].T
+    return values
+
+
+def as_rasterio(window: Window) -> RasterioWindow:
+    return RasterioWindow(window.col, window.row, window.width, window.height)
+
+
+def _warped(dataset: Any, grid: Grid, bands: Sequence[int] | None, resampling: str) -> NDArray:
+    if not dataset.crs:
+        raise InputError(dataset.name, "has no CRS", "Assign one in QGIS and save it again.")
+    indexes = list(bands or dataset.indexes)
+    target = target_of(grid)
+    window = covering_window(dataset, target)
+    if window is None:
+        return np.full((len(indexes), *grid.shape), np.nan, np.float32)
+    values = dataset.read(indexes, window=window, masked=True, out_dtype="float32").filled(np.nan)
+    for layer, index in zip(values, indexes, strict=True):
+        layer *= dataset.scales[index - 1]
+        layer += dataset.offsets[index - 1]
+    return warp(values, dataset.window_transform(window), dataset.crs, target, resampling)

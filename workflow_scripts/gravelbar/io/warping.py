@@ -1,0 +1,95 @@
+"""Moving a window of any raster onto a grid, in one resampling."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from affine import Affine
+from numpy.typing import NDArray
+from rasterio.crs import CRS
+from rasterio.enums import Resampling
+from rasterio.warp import reproject, transform_bounds
+from rasterio.windows import Window as RasterioWindow
+
+from gravelbar.grid import Grid
+
+_KERNEL_REACH = 2  # pixels, of the cubic kernel
+
+Displacement = Callable[[NDArray, NDArray], tuple[NDArray, NDArray]]
+
+
+class Target(NamedTuple):
+    """A grid, and the transform to where its pixels are looked up."""
+
+    grid: Grid
+    transform: Affine
+
+
+def target_of(grid: Grid, displacement: Displacement | None = None) -> Target:
+    if displacement is None:
+        return Target(grid, grid.transform)
+    # Within one block, any smooth displacement is affine.
+    cols, rows = np.array([[0, 1, 0, 1], [0, 0, 1, 1]]) * [[grid.width], [grid.height]]
+    x, y = grid.centres(rows - 0.5, cols - 0.5)
+    design = np.column_stack([cols, rows, np.ones(4)])
+    moves = np.column_stack([np.broadcast_to(move, 4) for move in displacement(x, y)])
+    terms = np.linalg.lstsq(design, moves)[0].T.ravel()
+    return Target(grid, Affine(*(np.array(grid.transform[:6]) + terms).tolist()))
+
+
+@cache
+def as_crs(text: str) -> CRS:
+    return CRS.from_user_input(text)
+
+
+def covering_window(dataset: Any, target: Target) -> RasterioWindow | None:
+    """The part of `dataset` that a warp onto `target` needs; None if they do not meet."""
+    grid = target.grid
+    edges = [(-_KERNEL_REACH, side + _KERNEL_REACH) for side in (grid.width, grid.height)]
+    xs, ys = zip(*(target.transform @ (c, r) for c in edges[0] for r in edges[1]), strict=True)
+    bounds = min(xs), min(ys), max(xs), max(ys)
+    if dataset.crs != as_crs(grid.crs):
+        bounds = transform_bounds(as_crs(grid.crs), dataset.crs, *bounds)
+    if not np.isfinite(bounds).all():
+        return None
+    to_pixel = ~dataset.transform
+    cols, rows = zip(*(to_pixel @ (x, y) for x in bounds[::2] for y in bounds[1::2]), strict=True)
+    left = max(math.floor(min(cols)) - _KERNEL_REACH, 0)
+    top = max(math.floor(min(rows)) - _KERNEL_REACH, 0)
+    right = min(math.ceil(max(cols)) + _KERNEL_REACH, dataset.width)
+    bottom = min(math.ceil(max(rows)) + _KERNEL_REACH, dataset.height)
+    if right <= left or bottom <= top:
+        return None
+    return RasterioWindow(left, top, right - left, bottom - top)
+
+
+def warp(values: NDArray, transform: Affine, crs: CRS, target: Target, resampling: str) -> NDArray:
+    """(bands, rows, cols) float32 onto `target`. NaN is nodata and never enters a neighbour.
+
+    `resampling` is a GDAL method, or `auto`: the area average of finer pixels, else bilinear.
+    """
+    grid = target.grid
+    if resampling == "auto":
+        finer = _pixel_size_m(transform, crs) < 0.75 * grid.resolution
+        resampling = "average" if finer else "bilinear"
+    warped = np.full((len(values), *grid.shape), np.nan, np.float32)
+    reproject(
+        values,
+        warped,
+        src_transform=transform,
+        src_crs=crs,
+        # Declaring nodata halves the speed, so it is done only where there is some.
+        src_nodata=np.nan if np.isnan(values).any() else None,
+        dst_transform=target.transform,
+        dst_crs=as_crs(grid.crs),
+        init_dest_nodata=False,
+        resampling=Resampling[resampling],
+    )
+    return warped
+
+
+def _pixel_size_m(transform: Affine, crs: CRS) -> float:
+    size = math.sqrt(abs(transform.determinant))
+    return size * (111_000 if crs.is_geographic else crs.linear_units_factor[1])

@@ -1,0 +1,46 @@
+"""Whether a scene shows enough of the corridor to be used."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.indices import compute_index
+from gravelbar.scene import OBSCURED, Flag, Scene
+
+
+def assess(
+    scene: Scene, inside: NDArray, max_share: float, min_observed_share: float
+) -> dict[str, Any]:
+    """A scene's quality over the corridor. `reason` is empty if it can be used."""
+    corridor = scene.subset(inside)
+    covered = ~corridor.flagged(Flag.NODATA | Flag.GAP)
+    observed_share = float(corridor.observed.mean())
+    cloud_share = float(corridor.flagged(OBSCURED)[covered].mean()) if covered.any() else 0.0
+    reason = ""
+    if not covered.any():
+        reason = "It has no data over the corridor."
+    elif cloud_share > max_share:
+        reason = (
+            f"Cloud, shadow, haze or snow hide {cloud_share:.0%} of the corridor; "
+            f"`clouds.max_share` allows {max_share:.0%}."
+        )
+    elif observed_share < min_observed_share or not observed_share:
+        reason = (
+            f"It shows only {observed_share:.1%} of the corridor; "
+            f"`clouds.min_observed_share` asks for {min_observed_share:.0%}."
+        )
+    quality = {
+        "reason": reason,
+        "observed_share": observed_share,
+        "cloud_share": cloud_share,
+        "gap_share": float(corridor.flagged(Flag.GAP).mean()),
+        "clipped_share": float(corridor.flagged(Flag.CLIPPED).mean()),
+    }
+    if reason:
+        return quality
+    clear = scene.subset(scene.observed)
+    return quality | {
+        "greenness": float(np.quantile(compute_index("ndvi", clear.by_name()), 0.75)),
+        "dark_blue": float(np.quantile(clear.band("blue"), 0.01)),
+    }

@@ -1,0 +1,101 @@
+"""From a study file's content to a checked `Study`, with every problem listed at once."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from gravelbar.errors import StudyError
+from gravelbar.study.messages import explain
+from gravelbar.study.river import River
+from gravelbar.study.study import GROUPS, Study
+
+SIMULATED_INPUTS = {
+    "corridor": "corridor.gpkg",
+    "scenes": "scenes.csv",
+    "dem": "dem.tif",
+    "gauge": "gauge.csv",
+    "sites": "sites.gpkg",
+}
+# Names become folders and wildcard values.
+_NAME = re.compile(r"\w(?:[\w .,'()+&-]{0,78}[\w)])?")
+
+
+def build_study(content: Any, file: Path) -> Study:
+    """`file` anchors relative paths and is named in the error."""
+    if not isinstance(content, dict):
+        raise StudyError(file, ["It holds no keys. Start from `gravelbar init`."])
+    content = dict(content)
+    for group in GROUPS:
+        areas = content.get(group) or {}
+        content[group] = {str(k): v for k, v in areas.items()} if isinstance(areas, dict) else areas
+    names = [name for g in GROUPS if isinstance(content[g], dict) for name in content[g]]
+    context = {"folder": file.absolute().parent, "names": names}
+    rivers = content["rivers"] if isinstance(content["rivers"], dict) else {}
+    rivers = {name: river for name, river in rivers.items() if isinstance(river, dict)}
+    method = content.get("method")
+    for name, river in rivers.items():
+        rivers[name] = _with_simulated_inputs(name, river)
+        content["rivers"][name] = _with_method(rivers[name], method)
+
+    problems = _name_problems(content)
+    try:
+        study = Study.model_validate(content, context=context)
+    except ValidationError as error:
+        raise StudyError(file, problems + explain(error, Study, content)) from None
+    for name, river in rivers.items():
+        settings = study.rivers[name]
+        for variant, changes in (settings.preset_variants() | settings.variants).items():
+            where = ("rivers", name, "variants", variant)
+            problems += _bad_names([variant], ".".join(where[:-1]))
+            merged = _with_method(_merged(river, changes) | {"variants": {}}, method)
+            try:
+                study._variants["/".join(where[1:])] = River.model_validate(merged, context=context)
+            except ValidationError as error:
+                problems += explain(error, River, merged, where)
+    if not study.runs():
+        problems.append(f"It has nothing to do. Add one of {', '.join(GROUPS)}.")
+    if problems:
+        raise StudyError(file, problems)
+    return study
+
+
+def _with_method(river: dict[str, Any], study_method: Any) -> dict[str, Any]:
+    defaults: dict[str, Any] = {"method": "thesis"} if study_method == "thesis" else {}
+    if river.get("method", study_method) == "thesis":
+        for stage in River.__mro__:
+            defaults = _merged(defaults, vars(stage).get("thesis_choices", {}))
+    return _merged(defaults, river)
+
+
+def _with_simulated_inputs(name: str, river: dict[str, Any]) -> dict[str, Any]:
+    if river.get("simulate") is None:
+        return river
+    inputs = {key: f"results/{name}/simulated/{file}" for key, file in SIMULATED_INPUTS.items()}
+    return inputs | river | {"simulated": True}
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_groups = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merged(base[key], value) if both_groups else value
+    return merged
+
+
+def _name_problems(content: dict[str, Any]) -> list[str]:
+    problems, seen = [], {"thesis": "the thesis figures"}
+    for group in GROUPS:
+        names = list(content[group]) if isinstance(content[group], dict) else []
+        problems += _bad_names(names, group)
+        for name in names:
+            if other := seen.get(name.casefold()):
+                problems.append(f"{group}.{name}: would share a folder with {other}. Rename it.")
+            seen[name.casefold()] = f"{group}.{name}"
+    return problems
+
+
+def _bad_names(names: list[str], where: str) -> list[str]:
+    fix = "Use letters, digits, spaces, hyphens and underscores."
+    return [f"{where}: {n!r} cannot name a folder. {fix}" for n in names if not _NAME.fullmatch(n)]

@@ -1,0 +1,18 @@
+"""Settings that place a river's grid."""
+
+from pydantic import Field
+
+from gravelbar.study.base import Crs, InputFile, MetricCrs, Settings
+
+
+class CorridorSettings(Settings):
+    corridor: InputFile
+    """The river as lines or polygons, in any CRS."""
+    corridor_layer: str | None = None
+    """The layer to read, if the file has several."""
+    corridor_crs: Crs | None = None
+    """The corridor's CRS, if its file names none."""
+    buffer_m: float = Field(100, ge=0, le=10_000)
+    """Metres added on each side of the corridor."""
+    crs: MetricCrs | None = None
+    """The CRS of the results. By default, the UTM zone of the corridor's middle."""

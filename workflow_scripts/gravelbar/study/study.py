@@ -1,0 +1,36 @@
+"""A whole study."""
+
+from pydantic import Field, PrivateAttr
+
+from gravelbar.study.base import Area, Method, Settings
+from gravelbar.study.catchment import Catchment
+from gravelbar.study.grain_survey import GrainSurvey
+from gravelbar.study.river import River
+from gravelbar.study.riverscape import Riverscape
+
+GROUPS = ("rivers", "catchments", "riverscapes", "grain_surveys")
+
+
+class Study(Settings):
+    title: str = ""
+    """Heads the report."""
+    method: Method = "adaptive"
+    """`adaptive`, or `thesis` for Stančič's method as published."""
+    rivers: dict[str, River] = Field(default_factory=dict)
+    """Rivers to unmix and monitor, by name."""
+    catchments: dict[str, Catchment] = Field(default_factory=dict)
+    """Catchments whose land cover is followed, by name."""
+    riverscapes: dict[str, Riverscape] = Field(default_factory=dict)
+    """Reaches mapped from LiDAR and orthophotos, by name."""
+    grain_surveys: dict[str, GrainSurvey] = Field(default_factory=dict)
+    """Bars whose grain size is measured, by name."""
+
+    _variants: dict[str, River] = PrivateAttr(default_factory=dict)
+
+    def runs(self) -> dict[str, Area]:
+        """Settings by folder under results/. A variant's is `<river>/variants/<name>`."""
+        named = {name: area for group in GROUPS for name, area in getattr(self, group).items()}
+        return named | self._variants
+
+    def variants_of(self, river: str) -> list[str]:
+        return [name for name in self._variants if name.startswith(f"{river}/")]
