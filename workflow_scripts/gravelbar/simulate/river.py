@@ -1,0 +1,121 @@
+"""A simulated river through time: its stage, its two events and the scenes that see it."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.signal import lfilter
+
+from gravelbar.acquisition import Acquisition
+from gravelbar.simulate import light
+from gravelbar.simulate.noise import generator
+from gravelbar.simulate.sensors import Image, observe
+from gravelbar.simulate.surface import LIBRARY, Conditions, Surface
+from gravelbar.simulate.valley import Bed, Valley
+from gravelbar.study.simulation import Simulation
+from gravelbar.sun import sun_angles
+
+CELL_M = 5
+LONGITUDE, LATITUDE = 14.77, 46.04
+SCAN_LINE_FAILURE = date(2003, 5, 31)
+CLOUD_REFLECTANCE = 0.65
+
+
+@dataclass(frozen=True)
+class Overpass:
+    day: date
+    sensor: str
+    cloud_cover: float = 0.0
+    shift_m: tuple[float, float] = (0.0, 0.0)  # east and north
+
+    @property
+    def key(self) -> str:
+        return f"{self.day}_{self.sensor}"
+
+    @property
+    def sun(self) -> tuple[float, float]:
+        return sun_angles(Acquisition(str(self.day), self.sensor, ""), LONGITUDE, LATITUDE)
+
+
+class SimulatedRiver:
+    def __init__(
+        self, settings: Simulation, library: Mapping[str, NDArray] = LIBRARY, cell_m: float = CELL_M
+    ) -> None:
+        self.settings, self.library = settings, library
+        self.valley = Valley(settings, cell_m)
+        self.surface = Surface(self.valley, library)
+        self.day_count = max((settings.end - settings.start).days, 0) + 1
+        self.flood_day = settings.start + timedelta(round(0.42 * self.day_count))
+        self.digging_day = settings.start + timedelta(round(0.68 * self.day_count))
+
+    @cached_property
+    def stages(self) -> NDArray:
+        """Daily metres above the ordinary level: snowmelt, rain that drains away, and the flood."""
+        rng = generator(self.settings.seed, "rain")
+        rain = rng.exponential(0.17, self.day_count) * (rng.random(self.day_count) < 0.08)
+        if self.settings.flood:
+            rain[min((self.flood_day - self.settings.start).days, self.day_count - 1)] += 1.6
+        day_of_year = self.settings.start.timetuple().tm_yday + np.arange(self.day_count)
+        melt = 0.13 * np.cos(2 * np.pi * (day_of_year - 125) / 365.25)
+        return melt + lfilter([1], [1, -0.85], rain) - 0.09
+
+    @cached_property
+    def overpasses(self) -> list[Overpass]:
+        overpasses = []
+        for sensor, count in self.settings.scene_counts.items():
+            rng = generator(self.settings.seed, f"{sensor} dates")
+            places = (np.arange(count) + rng.uniform(0.2, 0.8, count)) / max(count, 1)
+            for offset in np.unique((places * self.day_count).astype(int)).tolist():
+                cloudy, cover = rng.random() < self.settings.cloudy_share, rng.uniform(0.04, 0.4)
+                east, north = rng.normal(0, self.settings.shift_m, 2).tolist()
+                day = self.settings.start + timedelta(offset)
+                overpasses.append(Overpass(day, sensor, cloudy * cover, (east, north)))
+        return sorted(overpasses, key=lambda overpass: overpass.key)
+
+    @property
+    def survey_day(self) -> date:
+        """The day of the orthophoto: that of the clear scene with the highest sun."""
+        return max(self.overpasses, key=lambda o: (not o.cloud_cover, o.sun[0])).day
+
+    def bed(self, day: date) -> Bed:
+        return self.valley.bed(
+            self.settings.flood and day >= self.flood_day, day >= self.digging_day
+        )
+
+    def conditions(self, day: date) -> Conditions:
+        stage = float(self.stages[np.clip((day - self.settings.start).days, 0, self.day_count - 1)])
+        summer = math.cos(2 * math.pi * (day.timetuple().tm_yday - 200) / 365.25)
+        leaves = min(max(0.6 + 0.9 * summer, 0), 1)
+        return Conditions(stage, leaves, min(max(1.2 * (stage - 0.1), 0), 1))
+
+    def cover(self, day: date) -> NDArray:
+        """Each cell's true class: 1 gravel, 2 vegetation, 3 water."""
+        return self.bed(day).cover(self.conditions(day).stage)
+
+    def lit_surface(self, overpass: Overpass, cloud_shadow: NDArray | float = 0.0) -> NDArray:
+        beam = light.direct_light(self.valley, *overpass.sun) * (1 - cloud_shadow)
+        surface = self.surface.reflectance(self.bed(overpass.day), self.conditions(overpass.day))
+        surface *= light.SKY_SHARE + (1 - light.SKY_SHARE) * beam[..., None]
+        return surface
+
+    def image(self, overpass: Overpass, level: str = "surface") -> Image:
+        rng = generator(self.settings.seed, overpass.key)
+        cloud = shadow = np.zeros(self.valley.grid.shape, np.float32)
+        if overpass.cloud_cover:
+            cloud, shadow = light.clouds(
+                self.valley, overpass.cloud_cover, *overpass.sun, overpass.key
+            )
+        seen = self.lit_surface(overpass, shadow)
+        # Even a corrected scene keeps a little of its day's air.
+        air = rng.normal(0.02, 0.06) + (level == "toa")
+        seen *= np.float32(rng.normal(1, 0.02)) * (1 - 2.5 * air * light.PATH_REFLECTANCE)
+        seen += np.float32(air) * light.PATH_REFLECTANCE
+        if overpass.cloud_cover:
+            seen += cloud[..., None] * (CLOUD_REFLECTANCE - seen)
+        gaps = overpass.sensor == "etm" and overpass.day > SCAN_LINE_FAILURE
+        grid, sensor = self.valley.grid, overpass.sensor
+        return observe(seen, cloud, shadow, grid, sensor, overpass.shift_m, gaps, rng)

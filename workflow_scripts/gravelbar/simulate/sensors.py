@@ -1,0 +1,82 @@
+"""What a satellite makes of fine-scale reflectance: blur, shift, noise, counts and a mask."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr
+
+from gravelbar.bands import BAND_NAMES, SENSOR_BANDS
+from gravelbar.grid import Grid
+
+# With the detector's own width, this passes about a quarter of the contrast at the Nyquist limit.
+OPTICAL_BLUR_PIXELS = 0.42
+NOISE = {"msi": 0.002, "oli": 0.0015, "etm": 0.004, "tm": 0.005}
+SCALING = {"msi": (1e-4, 0.0)} | dict.fromkeys(("oli", "etm", "tm"), (2.75e-5, -0.2))
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    grid: Grid
+    names: list[str]
+    counts: NDArray  # (bands, rows, cols) uint16, the last band being the provider's mask
+
+
+def observe(
+    reflectance: NDArray,
+    cloud: NDArray,
+    shadow: NDArray,
+    grid: Grid,
+    sensor: str,
+    shift_m: tuple[float, float],
+    gaps: bool,
+    rng: np.random.Generator,
+) -> Image:
+    """Features appear `shift_m` east and north of their place."""
+    # Landsat's pixel centres, not its edges, lie on round coordinates.
+    pixel, inset = (10, 0) if sensor == "msi" else (30, 15)
+    out = grid.at_resolution(pixel)
+    if inset:
+        out = Grid(out.crs, out.left + inset, out.top - inset, pixel, out.height - 1, out.width - 1)
+
+    def sampled(layer: NDArray, size: int) -> NDArray:
+        coarse = replace(out, resolution=pixel).at_resolution(size)
+        down = _weights(coarse.height, size, inset + shift_m[1], grid.height, grid.resolution)
+        along = _weights(coarse.width, size, inset - shift_m[0], grid.width, grid.resolution)
+        return down @ layer @ along.T
+
+    scale, offset = SCALING[sensor]
+    layers = []
+    for name, band in SENSOR_BANDS[sensor].items():
+        values = sampled(
+            np.ascontiguousarray(reflectance[..., BAND_NAMES.index(name)]), band.resolution_m
+        )
+        values += rng.normal(0, NOISE[sensor], values.shape)
+        repeat = band.resolution_m // pixel
+        layers.append(
+            ((values - offset) / scale).clip(1, 65534).repeat(repeat, 0).repeat(repeat, 1)
+        )
+    # Like a real mask, it misses the thinnest edges.
+    clouded, shaded = sampled(cloud, pixel) > 0.06, sampled(shadow, pixel) > 0.15
+    if sensor == "msi":
+        mask = np.select([clouded, shaded], [9, 3], 4)
+    else:
+        mask = np.select([clouded, shaded], [1 << 3, 1 << 4], 1 << 6)
+    counts = np.rint([*layers, mask]).astype(np.uint16)
+    if gaps:
+        rows, cols = np.indices(out.shape)
+        missing = (rows + cols // 6 + rng.integers(32)) % 32 < 4
+        counts[:-1, missing], counts[-1, missing] = 0, 1
+    names = [band.number for band in SENSOR_BANDS[sensor].values()]
+    return Image(out, [*names, "SCL" if sensor == "msi" else "QA_PIXEL"], counts)
+
+
+def _weights(count: int, size: float, start: float, cells: int, cell_m: float) -> NDArray:
+    """(count, cells): a detector's box response, blurred by the optics."""
+    distance = (np.arange(cells) + 0.5) * cell_m - (
+        start + (np.arange(count)[:, None] + 0.5) * size
+    )
+    sigma = OPTICAL_BLUR_PIXELS * size
+    weights = ndtr((distance + size / 2) / sigma) - ndtr((distance - size / 2) / sigma)
+    weights = np.where(weights > 1e-6, weights, 0) + 1e-20
+    return (weights / weights.sum(1, keepdims=True)).astype(np.float32)
