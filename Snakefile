@@ -1,0 +1,25 @@
+from snakemake.utils import min_version
+
+min_version("9.20")
+
+
+include: "rules/common.smk"
+include: "rules/simulate.smk"
+include: "rules/grid.smk"
+include: "rules/scenes.smk"
+include: "rules/preprocess.smk"
+include: "rules/unmixing.smk"
+include: "rules/figures.smk"
+include: "rules/validation.smk"
+include: "rules/monitoring.smk"
+include: "rules/change.smk"
+include: "rules/catchment.smk"
+include: "rules/riverscape.smk"
+include: "rules/grain_size.smk"
+include: "rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.write_report.output,

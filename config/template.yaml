@@ -1,0 +1,22 @@
+# A gravelbar study. Paths are relative to this file.
+# Check it with `gravelbar check study.yaml`, and run it with `gravelbar run study.yaml`.
+
+method: adaptive              # or thesis, for Stančič's method as published
+
+rivers:
+  my_river:                   # names the folder under results/
+    corridor: river.gpkg      # a line or a polygon, in any CRS
+    buffer_m: 100             # added on each side
+    scenes: scenes.csv        # columns: path, date, sensor (msi, oli, etm, tm), level (toa, surface)
+    # dem: dem.tif            # keeps terrain shadow from counting as water
+    # gauge: gauge.csv        # date, and stage or discharge
+    # sites: sites.gpkg       # polygons with a name, each followed on its own
+    # endmembers:
+    #   table: my_msi.csv     # a corrected copy of results/my_river/endmembers/msi.csv
+
+# catchments:
+#   my_catchment: {area: basin.gpkg, scenes: scenes.csv}
+# riverscapes:
+#   my_reach: {dem: dtm.tif, centreline: line.gpkg}
+# grain_surveys:
+#   my_bar: {photos: photos.csv}      # columns: path, mm_per_px

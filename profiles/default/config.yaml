@@ -1,0 +1,5 @@
+# A failed job's log holds the cause and the fix.
+show-failed-logs: true
+# Jobs are many and short; solving for the best order would take longer than they do.
+scheduler: greedy
+rerun-incomplete: true

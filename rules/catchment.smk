@@ -1,0 +1,1 @@
+# Composites, land cover and forest disturbance.

@@ -1,0 +1,27 @@
+# The study, and the helpers that every rule file uses.
+
+import sys
+from pathlib import Path
+
+# A checkout runs its own package, installed or not.
+sys.path.insert(0, str(Path(str(workflow.current_basedir)).parent / "workflow_scripts"))
+
+from snakemake.settings.types import DeploymentMethod
+
+from gravelbar.workflow.configuration import study_of
+from gravelbar.workflow.products import Products
+from gravelbar.workflow.runs import Runs
+from gravelbar.workflow.steps import RUN_STEP, Steps
+
+STUDY = study_of(config, workflow.configfiles)
+RUNS = Runs(STUDY)
+PRODUCTS = Products(RUNS, rules, checkpoints)
+step = Steps(RUNS, DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
+upstream = PRODUCTS.upstream
+
+
+wildcard_constraints:
+    name=RUNS.pattern,
+    date=r"\d\d\d\d-\d\d-\d\d",
+    sensor="msi|oli|etm|tm",
+    resolution=r"\d+",

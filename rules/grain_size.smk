@@ -1,0 +1,1 @@
+# Grain size from photos and image texture.

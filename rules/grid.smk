@@ -1,0 +1,49 @@
+# The corridor and its pixels.
+
+
+rule build_corridor:
+    input:
+        outline=RUNS.file("corridor"),
+    output:
+        layout="results/{name}/grid/corridor.gpkg",
+    log:
+        "logs/{name}/build_corridor.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("build_corridor", "corridor_layer", "corridor_crs", "buffer_m", "crs"),
+    shell:
+        RUN_STEP
+
+
+LAYOUT = upstream(rules.build_corridor.output.layout)
+
+
+rule rasterise_corridor:
+    input:
+        layout=LAYOUT,
+    output:
+        zones="results/{name}/grid/zones_{resolution}m.tif",
+    log:
+        "logs/{name}/rasterise_corridor_{resolution}m.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("rasterise_corridor"),
+    shell:
+        RUN_STEP
+
+
+# For the job's sensor, and for each sensor that has a used date.
+ZONES = upstream(
+    rules.rasterise_corridor.output.zones,
+    resolution=lambda wildcards: RUNS[wildcards.name].resolution_of(wildcards.sensor),
+)
+EACH_ZONES = lambda wildcards: [
+    RUNS.path(
+        rules.rasterise_corridor.output.zones,
+        wildcards.name,
+        resolution=RUNS[wildcards.name].resolution_of(sensor),
+    )
+    for sensor in PRODUCTS.sensors(wildcards.name)
+]

@@ -1,0 +1,1 @@
+# Series, stage, events, bars and sections.

@@ -1,0 +1,28 @@
+# The page that ties a study together.
+
+from gravelbar.workflow.summary import closing_summary
+
+
+rule write_report:
+    input:
+        sections=PRODUCTS.all_sections,
+    output:
+        report="results/report.html",
+        summary="results/summary.txt",
+    log:
+        "logs/write_report.log",
+    conda:
+        "../envs/figures.yaml"
+    params:
+        **step(
+            "write_report",
+            title=lambda wildcards: STUDY.title,
+            simulated=[name for name in RUNS.settings if RUNS.is_simulated(name)],
+        ),
+    shell:
+        RUN_STEP
+
+
+onsuccess:
+    if "study" not in config:  # `gravelbar run` prints it, also when nothing was stale
+        print(closing_summary(Path.cwd()), end="", file=sys.stderr)

@@ -1,0 +1,1 @@
+# Riverscape units and mesohabitats.

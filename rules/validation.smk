@@ -1,0 +1,1 @@
+# Accuracy against reference data, and the comparison of variants.

@@ -1,0 +1,47 @@
+import os
+import shutil
+from datetime import date
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, SHARED_DATA, run_study
+
+# Commands that the tests start must use this checkout's package.
+os.environ["PYTHONPATH"] = str(ROOT / "workflow_scripts")
+
+
+@pytest.fixture(scope="session")
+def shared_data() -> Path:
+    if not SHARED_DATA.is_dir():
+        pytest.skip(f"no real data in {SHARED_DATA}")
+    return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def small_inputs(tmp_path_factory) -> Path:
+    """The folder of a short simulated study with three clear dates. Do not change it."""
+    from gravelbar.io.simulated_files import write_simulated_study
+    from gravelbar.study.simulation import Simulation
+
+    settings = Simulation(
+        seed=3,
+        length_km=2,
+        start=date(2020, 5, 1),
+        end=date(2020, 9, 30),
+        scene_counts={"msi": 3},
+        cloudy_share=0,
+        flood=False,
+    )
+    return write_simulated_study(tmp_path_factory.mktemp("inputs"), settings).parent
+
+
+@pytest.fixture
+def small_study(small_inputs, tmp_path) -> Path:
+    """The study file in a copy of `small_inputs` that a test may change."""
+    return shutil.copytree(small_inputs, tmp_path / "Soča study") / "study.yaml"
+
+
+@pytest.fixture(scope="session")
+def kouga_results(shared_data, tmp_path_factory) -> Path:
+    return run_study(shared_data / "kouga/study.yaml", workdir=tmp_path_factory.mktemp("kouga"))

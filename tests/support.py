@@ -1,0 +1,64 @@
+"""Running the product as a user does."""
+
+import csv
+import re
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import yaml
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED_DATA = ROOT.parent / "shared" / "data"
+
+
+def gravelbar(*arguments, succeeds=True):
+    """The command's whole output."""
+    done = subprocess.run(
+        [sys.executable, "-m", "gravelbar", *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout[-6000:]
+    assert "Traceback" not in done.stdout, done.stdout[-6000:]
+    return done.stdout
+
+
+def run_study(study, *arguments, workdir=None):
+    """Run a study, or only the targets among `arguments`, and return its results folder."""
+    workdir = workdir or study.parent
+    gravelbar("run", study, "--workdir", workdir, "--cores", 2, *arguments)
+    return workdir / "results"
+
+
+def jobs_of_run(study, *arguments):
+    """Run a study, and count the jobs that it took by rule."""
+    logs = study.parent / ".snakemake" / "log"
+    before = set(logs.glob("*"))
+    run_study(study, *arguments)
+    text = "".join(log.read_text() for log in set(logs.glob("*")) - before)
+    jobs = Counter(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", text))
+    jobs.pop("all", None)
+    return dict(jobs)
+
+
+def change_river(study, **settings):
+    """Set keys of the study's only river."""
+    content = yaml.safe_load(study.read_text())
+    (river,) = content["rivers"].values()
+    river.update(settings)
+    study.write_text(yaml.safe_dump(content, allow_unicode=True))
+
+
+def read_rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def write_rows(path, rows):
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)

@@ -1,0 +1,18 @@
+"""List every scene found, as used or skipped."""
+
+from gravelbar.io.records import read_record
+from gravelbar.io.result_tables import write_table
+from gravelbar.preprocess.references import require_usable
+from gravelbar.workflow.job import Job
+
+COLUMNS = (
+    *("date", "sensor", "status", "reason", "level", "platform", "sun_elevation"),
+    *("observed_share", "cloud_share", "gap_share", "clipped_share"),
+)
+
+
+def main(job: Job) -> None:
+    records = [read_record(path) for path in job.inputs("records")]
+    require_usable(records, job.title)
+    rows = [record | {"status": "skipped" if record["reason"] else "used"} for record in records]
+    write_table(job.output("catalogue"), rows, COLUMNS)

@@ -1,0 +1,46 @@
+"""The report's section on fractions, endmembers and areas."""
+
+from statistics import median
+
+from gravelbar.bands import SENSOR_LABELS
+from gravelbar.io.endmember_files import read_stored_endmembers
+from gravelbar.io.records import write_record
+from gravelbar.io.result_tables import read_result_table
+from gravelbar.section import Exhibit, Section
+from gravelbar.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    series = read_result_table(job.input("series"))
+    gravel = [float(row["gravel_ha"]) for row in series]
+    first, last = series[0]["date"], series[-1]["date"]
+    finding = f"Gravel covered {gravel[0]:.1f} ha on {first}."
+    if len(series) > 1:
+        finding = (
+            f"From {first} to {last} gravel covered {min(gravel):.1f} to {max(gravel):.1f} ha "
+            f"(median {median(gravel):.1f} ha)."
+        )
+    warnings = []
+    for path in job.inputs("endmembers"):
+        label = SENSOR_LABELS[path.stem]
+        warnings += [
+            f"{label} has no {cover} endmember, so its {cover} area of zero is no measurement. "
+            f"If the corridor has {cover}, give `endmembers.samples` or `endmembers.table`."
+            for cover in read_stored_endmembers(path).missing
+        ]
+        unseen = next(float(row["never_seen_ha"]) for row in series if row["sensor"] == path.stem)
+        if unseen:
+            warnings.append(
+                f"No {label} scene shows {unseen:.1f} ha of the corridor. Its areas leave them out."
+            )
+    figures = [Exhibit(job.input("plot"), "Area of each class, hidden pixels filled in.")]
+    figures += [Exhibit(p, "Fractions on the reference date.") for p in job.inputs("maps")]
+    figures += [
+        Exhibit(p, "Check that each endmember is what it says.") for p in job.inputs("sheets")
+    ]
+    tables = [Exhibit(job.input("series"), "Areas by date")]
+    tables += [Exhibit(p, f"Endmembers, {SENSOR_LABELS[p.stem]}") for p in job.inputs("endmembers")]
+    notes = ["The gravel class also holds sand, rock, bare soil and built-up land."]
+    write_record(
+        job.output("section"), Section("Cover", [finding], warnings, notes, figures, tables)
+    )

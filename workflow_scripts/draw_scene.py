@@ -1,0 +1,20 @@
+"""One date's picture, for a person to accept or reject."""
+
+from gravelbar.bands import SENSOR_LABELS
+from gravelbar.figures.quicklook import quicklook
+from gravelbar.io.corridor_files import read_corridor
+from gravelbar.io.fraction_files import read_fractions
+from gravelbar.io.records import read_record
+from gravelbar.io.scene_files import read_stored_scene
+from gravelbar.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    corridor = read_corridor(job.input("zones"))
+    scene = read_stored_scene(job.input("scene"), corridor.pixels)
+    record, path = read_record(job.input("record")), job.optional_input("fractions")
+    fractions = read_fractions(path, corridor.mapped) if path else None
+    title = f"{job.title}, {record['date']}, {SENSOR_LABELS[record['sensor']]}"
+    title += " (simulated)" if job.simulated else ""
+    note = record["reason"] and f"Skipped. {record['reason']}"
+    quicklook(scene, corridor, fractions, title, note).save(job.output("picture"), compress_level=3)

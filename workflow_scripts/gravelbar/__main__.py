@@ -1,0 +1,5 @@
+import sys
+
+from gravelbar.cli import main
+
+sys.exit(main())

@@ -1,0 +1,47 @@
+"""The endmembers for a person to judge: spectra, place among the pixels, and sites."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gravelbar.bands import SENSOR_BANDS
+from gravelbar.endmembers import Endmembers
+from gravelbar.features import Features
+from gravelbar.figures.images import overview, true_colour
+from gravelbar.figures.maps import draw_image, finish_map
+from gravelbar.figures.palette import CLASS_COLOURS, INK, UNOBSERVED
+from gravelbar.figures.style import new_figure
+from gravelbar.scene import Scene
+
+_MARKERS = "osD^vP*X<>"
+_PLOTTED_PIXELS = 5_000
+
+
+def endmember_sheet(
+    endmembers: Endmembers, points: Features, scene: Scene, sensor: str, title: str
+) -> Figure:
+    figure, unused = new_figure(title=title, height=6.4)
+    unused.remove()
+    panels = figure.subplot_mosaic([["spectra", "pixels"], ["map", "map"]], height_ratios=[1, 1.2])
+    bands = [band for band in SENSOR_BANDS[sensor] if band in endmembers.bands]
+    wavelengths = [SENSOR_BANDS[sensor][band].centre_nm for band in bands]
+    clear = scene.subset(scene.observed)
+    step = max(len(clear.pixels) // _PLOTTED_PIXELS, 1)
+    cloud = panels["pixels"]
+    cloud.plot(clear.band("nir")[::step], clear.band("swir1")[::step], ".", c=UNOBSERVED, ms=1.5)
+    colours, grid = overview(scene.pixels, true_colour(scene))
+    draw_image(panels["map"], colours, grid)
+    for member in endmembers.members:
+        marker = _MARKERS[endmembers.of(member.cover).index(member) % len(_MARKERS)]
+        colour, spectrum = CLASS_COLOURS[member.cover], member.spectrum
+        values = [spectrum[band] for band in bands]
+        panels["spectra"].plot(wavelengths, values, c=colour, marker=marker, label=member.name)
+        nir, swir1 = (spectrum.get(band, np.nan) for band in ("nir", "swir1"))
+        cloud.plot(nir, swir1, marker, c=colour, ms=7, mec=INK, mew=0.6)
+        own = points.geometries[points.attributes["name"] == member.name]
+        x, y = [point.x for point in own], [point.y for point in own]
+        panels["map"].plot(x, y, marker, c=colour, ms=6, mec="white", mew=0.8)
+    panels["spectra"].set(title="Spectra", xlabel="Wavelength (nm)", ylabel="Reflectance")
+    cloud.set(title="Among the pixels", xlabel="NIR reflectance", ylabel="SWIR1 reflectance")
+    finish_map(panels["map"], grid.bounds, "Pixels that were averaged" if len(points) else "Scene")
+    figure.legend(loc="outside right upper")
+    return figure

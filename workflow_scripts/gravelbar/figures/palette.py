@@ -1,0 +1,18 @@
+"""One colour per class throughout, from Okabe and Ito's colour-blind-safe set."""
+
+CLASS_COLOURS = {
+    "gravel": "#E69F00",
+    "vegetation": "#009E73",
+    "water": "#0072B2",
+    "shade": "#333333",
+}
+# For things that are not cover classes.
+SERIES_COLOURS = ("#000000", "#CC79A7", "#56B4E9", "#D55E00", "#999999", "#882255", "#F0E442")
+SENSOR_MARKERS = {"msi": "o", "oli": "s", "etm": "^", "tm": "D"}
+LOSS, GAIN = "#762A83", "#E69F00"
+UNOBSERVED = "#BBBBBB"
+INK = "#222222"
+
+
+def rgb(colour: str) -> tuple[int, int, int]:
+    return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)

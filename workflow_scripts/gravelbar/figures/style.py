@@ -1,0 +1,61 @@
+"""The one Matplotlib style. Every figure starts with `new_figure`."""
+
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+
+from gravelbar.figures.palette import CLASS_COLOURS, GAIN, INK, LOSS, SERIES_COLOURS
+
+PAGE_WIDTH_IN = 7.2  # two journal columns
+
+_STYLE: Any = {
+    "font.family": "DejaVu Sans",
+    "font.size": 8,
+    "text.color": INK,
+    "text.parse_math": False,  # a dollar sign in a user's name is not mathematics
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.prop_cycle": cycler(color=SERIES_COLOURS),
+    "axes.formatter.useoffset": False,
+    "date.converter": "concise",
+    "figure.titlesize": 10,
+    "figure.titleweight": "bold",
+    "grid.color": "#E5E5E5",
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "pdf.fonttype": 42,
+}
+
+
+def new_figure(
+    rows: int = 1,
+    cols: int = 1,
+    *,
+    title: str = "",
+    height: float = 3.6,
+    width: float = PAGE_WIDTH_IN,
+    **subplot_options: Any,
+) -> tuple[Figure, Any]:
+    """A figure, in inches, and its axes as `Figure.subplots` gives them."""
+    matplotlib.rcParams.update(_STYLE)
+    figure = Figure(figsize=(width, height), layout="constrained")
+    if title:
+        figure.suptitle(title, x=0.01, ha="left")
+    return figure, figure.subplots(rows, cols, **subplot_options)
+
+
+def fraction_colours(cover: str) -> LinearSegmentedColormap:
+    """From none of a class to all of it."""
+    return LinearSegmentedColormap.from_list(cover, ["#FFFFFF", CLASS_COLOURS[cover]])
+
+
+def change_colours() -> LinearSegmentedColormap:
+    """From loss through no change to gain."""
+    return LinearSegmentedColormap.from_list("change", [LOSS, "#F7F7F7", GAIN])

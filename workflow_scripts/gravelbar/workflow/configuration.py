@@ -1,0 +1,33 @@
+"""Which study a Snakemake invocation runs."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gravelbar.errors import GravelbarError
+from gravelbar.io.study_files import read_study_content
+from gravelbar.study.build import build_study
+from gravelbar.study.study import Study
+from gravelbar.workflow.location import WORKFLOW
+
+DEMO_STUDY = WORKFLOW / "config" / "config.yaml"
+
+
+def study_of(config: dict[str, Any], configfiles: Sequence[str | Path]) -> Study:
+    """The study that the key `study` names, else the config itself, else the demo.
+
+    Exits with the list of problems if it is not valid.
+    """
+    overrides = {key: value for key, value in config.items() if key != "study"}
+    try:
+        if "study" in config or not (configfiles or {*config} - {"method", "title"}):
+            file = Path(config.get("study", DEMO_STUDY))
+            content = read_study_content(file)
+            return build_study(content | overrides if isinstance(content, dict) else content, file)
+        for configfile in configfiles:
+            read_study_content(Path(configfile))  # Snakemake's reader lets repeated keys pass
+        return build_study(overrides, Path(configfiles[-1] if configfiles else "config"))
+    except GravelbarError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        raise SystemExit(1) from None

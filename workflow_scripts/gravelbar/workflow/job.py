@@ -1,0 +1,72 @@
+"""What a rule's script is given."""
+
+import hashlib
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Job:
+    """A rule's named files and settings. Outputs are staged, and appear only when whole."""
+
+    script: str
+    input_files: dict[str, list[str]]
+    output_files: dict[str, list[str]]
+    settings: dict[str, Any]
+    wildcards: dict[str, str]
+    threads: int
+    simulated: bool
+
+    @property
+    def title(self) -> str:
+        """The river's or other area's name, for figures and messages."""
+        return self.wildcards["name"].replace("/variants/", ", variant ")
+
+    def input(self, name: str) -> Path:
+        (path,) = self.inputs(name)
+        return path
+
+    def inputs(self, name: str) -> list[Path]:
+        return [Path(path) for path in self.input_files[name]]
+
+    def optional_input(self, name: str) -> Path | None:
+        return self.input(name) if self.input_files.get(name) else None
+
+    def output(self, name: str) -> Path:
+        """Where to write. For a `directory()` output the script makes the folder."""
+        (path,) = self.outputs(name)
+        return path
+
+    def outputs(self, name: str) -> list[Path]:
+        return [_staged(Path(path)) for path in self.output_files[name]]
+
+    def published(self, name: str) -> Path:
+        """Where an output will lie once the job is done, for links to it."""
+        (path,) = self.output_files[name]
+        return Path(path)
+
+    def prepare(self) -> None:
+        self.clean_up()
+        for path in self._finals():
+            _staged(path).parent.mkdir(parents=True)
+
+    def publish(self) -> None:
+        for path in self._finals():
+            if path.is_dir():
+                shutil.rmtree(path)
+            _staged(path).replace(path)
+
+    def clean_up(self) -> None:
+        for path in self._finals():
+            shutil.rmtree(_staged(path).parent, ignore_errors=True)
+
+    def _finals(self) -> list[Path]:
+        return [Path(path) for paths in self.output_files.values() for path in paths]
+
+
+def _staged(path: Path) -> Path:
+    # The same name on every attempt, so that a rerun clears what a killed job left.
+    token = hashlib.sha256(path.name.encode()).hexdigest()[:12]
+    return path.parent / f".partial-{token}" / path.name

@@ -1,0 +1,107 @@
+"""Input functions that find products, through the checkpoints where dates are involved."""
+
+from collections.abc import Callable, Collection, Iterable
+from pathlib import Path
+from typing import Any
+
+from gravelbar.io.records import read_record
+from gravelbar.io.result_tables import read_result_table
+from gravelbar.workflow.runs import Runs
+
+InputFunction = Callable[[Any], Any]
+
+_CHECKPOINTS = {
+    "found": ("find_scenes", "inventory"),
+    "readable": ("choose_references", "references"),
+    "used": ("catalogue_scenes", "catalogue"),
+}
+_DATE_READERS: dict[str, Callable[[Path], Any]] = {
+    "found": lambda path: _keys(read_record(path)["acquisitions"].values()),
+    "readable": lambda path: _keys(read_record(path)["readable"]),
+    "used": lambda path: _keys(row for row in read_result_table(path) if row["status"] == "used"),
+}
+
+
+class Products:
+    """Dates are known in three steps: `found`, then `readable`, then `used`."""
+
+    def __init__(self, runs: Runs, rules: Any, checkpoints: Any) -> None:
+        self._runs, self._rules, self._checkpoints = runs, rules, checkpoints
+        self._read: dict[Any, tuple[int, Any]] = {}
+        self.sections: dict[str, list[InputFunction]] = {name: [] for name in runs.settings}
+
+    def upstream(self, pattern: str, **fixed: Any) -> InputFunction:
+        """One product, for the job's wildcards and `fixed` ones (values or functions)."""
+
+        def path(wildcards: Any) -> str:
+            values = {key: v(wildcards) if callable(v) else v for key, v in fixed.items()}
+            return self._runs.path(pattern, **dict(wildcards.items()) | values)
+
+        return path
+
+    def each_date(self, pattern: str, which: str = "used") -> InputFunction:
+        """A product for every date, in order; only one sensor's if the job has a sensor."""
+        return lambda wildcards: [
+            self._runs.path(pattern, **dict(wildcards.items()) | {"date": day, "sensor": sensor})
+            for day, sensor in self.dates(wildcards.name, which)
+            if wildcards.get("sensor") in (None, sensor)
+        ]
+
+    def each_sensor(self, pattern: str) -> InputFunction:
+        """A product for every sensor that has a used date, in the order of `sensors`."""
+        return lambda wildcards: [
+            self._runs.path(pattern, **dict(wildcards.items()) | {"sensor": sensor})
+            for sensor in self.sensors(wildcards.name)
+        ]
+
+    def of_reference(self, pattern: str) -> InputFunction:
+        """A product of the reference date of the job's sensor."""
+        return self.upstream(pattern, date=lambda w: self.references(w.name)["dates"][w.sensor])
+
+    def by_status(self, pattern: str, otherwise: str | None, which: str) -> InputFunction:
+        """One product if the job's date is `which`, else the other or none."""
+
+        def path(wildcards: Any) -> Any:
+            listed = (wildcards.date, wildcards.sensor) in self.dates(wildcards.name, which)
+            chosen = pattern if listed else otherwise
+            return self._runs.path(chosen, **dict(wildcards.items())) if chosen else []
+
+        return path
+
+    def sensors(self, name: str) -> list[str]:
+        return sorted({sensor for _, sensor in self.dates(name)})
+
+    def dates(self, name: str, which: str = "used") -> Collection[tuple[str, str]]:
+        """Date and sensor of each scene, in order."""
+        return self._after(*_CHECKPOINTS[which], name, _DATE_READERS[which])
+
+    def inventory(self, name: str) -> dict[str, Any]:
+        return self._after(*_CHECKPOINTS["found"], name, read_record)["acquisitions"]
+
+    def references(self, name: str) -> dict[str, Any]:
+        return self._after(*_CHECKPOINTS["readable"], name, read_record)
+
+    def acquisition(self, wildcards: Any) -> dict[str, Any]:
+        return self.inventory(wildcards.name)[f"{wildcards.date}_{wildcards.sensor}"]
+
+    def add_section(self, pattern: str, names: Iterable[str]) -> None:
+        """Put a `Section` record into the report for each of these runs."""
+        for name in names:
+            self.sections[name].append(self.upstream(pattern, name=name))
+
+    def all_sections(self, wildcards: Any) -> list[str]:
+        return [find(wildcards) for finders in self.sections.values() for find in finders]
+
+    def _after(self, rule: str, output: str, name: str, read: Callable[[Path], Any]) -> Any:
+        """A checkpoint's output, once it is up to date. Thousands of jobs ask, so it is cached."""
+        pattern = getattr(getattr(self._rules, rule).output, output)
+        path = self._runs.path(pattern, name)
+        getattr(self._checkpoints, rule).get(name=self._runs.owner(pattern, name))
+        changed = Path(path).stat().st_mtime_ns
+        if self._read.get((path, read), (None,))[0] != changed:
+            self._read[path, read] = changed, read(Path(path))
+        return self._read[path, read][1]
+
+
+def _keys(rows: Iterable[dict[str, Any]]) -> dict[tuple[str, str], None]:
+    return dict.fromkeys((row["date"], row["sensor"]) for row in rows)

@@ -1,0 +1,57 @@
+"""The `params` of every rule: its settings, the hash of its code, and its command."""
+
+import json
+import shlex
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from gravelbar.workflow.code_hash import code_hash
+from gravelbar.workflow.location import PACKAGE
+from gravelbar.workflow.runs import Runs
+
+# `shell:` starts a job in less than half the time of `script:`.
+RUN_STEP = "{params.command} >{log:q} 2>&1"
+
+
+class Steps:
+    def __init__(self, runs: Runs, in_conda: bool) -> None:
+        self._runs = runs
+        python = "python" if in_conda else sys.executable
+        self._launch = shlex.join([python, "-P", str(PACKAGE / "workflow" / "launch.py")])
+
+    def __call__(self, script: str, *keys: str, **extra: Any) -> dict[str, Callable[..., Any]]:
+        """Params that run `workflow_scripts/<script>.py`.
+
+        `job.settings` gets the study `keys` (of `a.b`, just `b`) and the `extra` values, which
+        may be functions of the wildcards. Only a change in these or in the code reruns the job.
+        """
+
+        def described(wildcards: Any) -> dict[str, Any]:
+            name = wildcards.get("name")
+            values = {key.rpartition(".")[2]: self._runs.value(name, key) for key in keys}
+            values |= {key: v(wildcards) if callable(v) else v for key, v in extra.items()}
+            return {"settings": values, "simulated": self._runs.is_simulated(name)}
+
+        def settings(wildcards: Any) -> str:
+            return json.dumps(described(wildcards) | {"code": code_hash(script)}, sort_keys=True)
+
+        def command(wildcards: Any, input: Any, output: Any, threads: int) -> str:
+            job = described(wildcards) | {
+                "script": script,
+                "input_files": _named(input),
+                "output_files": _named(output),
+                "wildcards": dict(wildcards.items()),
+                "threads": threads,
+            }
+            # One quoted word for a shell builtin: no user's text is run, and no length is too long.
+            return f"printf %s {shlex.quote(json.dumps(job))} | {self._launch}"
+
+        return {"settings": settings, "command": command}
+
+
+def _named(files: Any) -> dict[str, list[str]]:
+    return {
+        name: [str(paths)] if isinstance(paths, str) else list(map(str, paths))
+        for name, paths in files.items()
+    }

@@ -1,0 +1,35 @@
+"""Put one date on the grid as reflectance, and judge it."""
+
+import numpy as np
+
+from gravelbar.acquisition import Acquisition
+from gravelbar.bands import REQUIRED_BANDS
+from gravelbar.errors import SceneError
+from gravelbar.io.corridor_files import read_corridor
+from gravelbar.io.records import write_record
+from gravelbar.io.scene_files import write_scene
+from gravelbar.io.scene_reader import read_scene
+from gravelbar.preprocess.screening import assess
+from gravelbar.scene import Flag, Scene
+from gravelbar.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    acquisition = Acquisition.from_record(job.settings["acquisition"])
+    corridor = read_corridor(job.input("zones"))
+    problem = acquisition.problem
+    if not problem:
+        try:
+            scene = read_scene(acquisition, corridor.pixels, job.settings["resampling"])
+        except SceneError as error:
+            problem = str(error)
+    if problem:
+        size = len(corridor.pixels)
+        nothing = np.full((size, len(REQUIRED_BANDS)), np.nan, np.float32)
+        scene = Scene(corridor.pixels, REQUIRED_BANDS, nothing, np.full(size, Flag.NODATA, "u2"))
+        quality = {"reason": problem}
+    else:
+        quality = assess(scene, corridor.inside, **job.settings["clouds"])
+    write_scene(job.output("scene"), scene)
+    facts = ("date", "sensor", "level", "platform", "sun_elevation", "sun_azimuth")
+    write_record(job.output("record"), {key: getattr(acquisition, key) for key in facts} | quality)
