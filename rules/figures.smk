@@ -40,7 +40,7 @@ rule plot_endmembers:
     input:
         endmembers=rules.select_endmembers.output.endmembers,
         pixels=rules.select_endmembers.output.pixels,
-        scene=PRODUCTS.of_reference(READY.scene),
+        scene=PRODUCTS.of_endmember_date(READY.scene),
         zones=ZONES,
     output:
         figure="results/{name}/figures/endmembers_{sensor}.png",

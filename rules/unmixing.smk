@@ -3,7 +3,7 @@
 
 rule select_endmembers:
     input:
-        scene=PRODUCTS.of_reference(READY.scene),
+        scene=PRODUCTS.of_endmember_date(READY.scene),
         zones=ZONES,
         tables=RUNS.file("endmembers.table"),
         samples=RUNS.file("endmembers.samples"),
@@ -27,25 +27,49 @@ rule select_endmembers:
         RUN_STEP
 
 
+rule track_endmembers:
+    input:
+        scenes=PRODUCTS.each_date(READY.scene),
+        zones=ZONES,
+        endmembers=rules.select_endmembers.output.endmembers,
+        pixels=rules.select_endmembers.output.pixels,
+    output:
+        spectra="results/{name}/endmembers/{sensor}_by_date.csv",
+    log:
+        "logs/{name}/track_endmembers_{sensor}.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("track_endmembers"),
+    shell:
+        RUN_STEP
+
+
 rule unmix_scene:
     input:
         scene=upstream(READY.scene),
         zones=ZONES,
         endmembers=rules.select_endmembers.output.endmembers,
+        tracked=branch(
+            lambda wildcards: RUNS[wildcards.name].endmembers.update != "fixed",
+            rules.track_endmembers.output.spectra,
+        ),
     output:
         fractions="results/{name}/fractions/{date}_{sensor}.tif",
+        uncertainty="results/{name}/uncertainty/{date}_{sensor}.tif",
     log:
         "logs/{name}/unmix_scene/{date}_{sensor}.log",
     conda:
         "../envs/raster.yaml"
     threads: 1
     params:
-        **step("unmix_scene", "bands", "indices", "solver"),
+        **step("unmix_scene", "bands", "indices", "solver", "endmembers.update"),
     shell:
         RUN_STEP
 
 
 FRACTIONS = rules.unmix_scene.output.fractions
+UNCERTAINTY = rules.unmix_scene.output.uncertainty
 
 
 rule collect_series:

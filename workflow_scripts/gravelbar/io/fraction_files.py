@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 from numpy.typing import NDArray
 
 from gravelbar.endmembers import CLASSES
@@ -12,12 +13,17 @@ from gravelbar.pixels import PixelSet
 FRACTION_BANDS = (*CLASSES, "rmse")
 
 
-def write_fractions(path: Path, pixels: PixelSet, fractions: NDArray) -> None:
-    write_pixels(path, pixels, fractions, FRACTION_BANDS)
+def write_fractions(path: Path, pixels: PixelSet, fractions: NDArray, rmse: NDArray) -> None:
+    write_pixels(path, pixels, np.column_stack([fractions, rmse]), FRACTION_BANDS)
+
+
+def write_uncertainty(path: Path, pixels: PixelSet, sd: NDArray) -> None:
+    # Rounding costs nothing that matters and makes the file a third of the size.
+    write_pixels(path, pixels, np.rint(sd * 1024) / 1024, CLASSES, overviews=None)
 
 
 def read_fractions(path: Path, pixels: PixelSet) -> NDArray:
-    """(pixels, 3): gravel, vegetation and water; NaN where unobserved."""
+    """(pixels, 3): gravel, vegetation and water, or their SDs; NaN where unobserved."""
     return read_pixels(path, pixels, [1, 2, 3])
 
 

@@ -1,5 +1,6 @@
 """Settings for endmembers and unmixing."""
 
+import datetime
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -8,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from gravelbar.bands import BAND_NAMES
 from gravelbar.indices import INDEX_SETS, INDICES
-from gravelbar.study.base import InputFile, Method, Settings
+from gravelbar.study.base import InputFile, Method, Sensor, Settings
 
 
 class EndmemberSettings(Settings):
@@ -16,6 +17,11 @@ class EndmemberSettings(Settings):
     """One or more tables of spectra: `class`, a column per band, and optionally `sensor`."""
     samples: InputFile | None = None
     """Points or polygons with a `class`, pure on the reference date."""
+    date: dict[Sensor, datetime.date] = Field(default_factory=dict)
+    """The date that gives each sensor's endmembers. By default, its reference date."""
+    update: Literal["fixed", "per_date", "vegetation", "smoothed", "monthly"] = "fixed"
+    """Read the endmembers' pixels again on every date: all classes', or the vegetation's as they
+    are, smoothed in time or averaged by month. Each new scene then rebuilds every date."""
     count: int | None = Field(None, ge=3, le=30)
     """How many N-FINDR finds. By default, the fewest that include every class."""
     shade: bool = False

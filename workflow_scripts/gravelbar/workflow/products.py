@@ -1,5 +1,6 @@
 """Input functions that find products, through the checkpoints where dates are involved."""
 
+import sys
 from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,22 @@ class Products:
     def of_reference(self, pattern: str) -> InputFunction:
         """A product of the reference date of the job's sensor."""
         return self.upstream(pattern, date=lambda w: self.references(w.name)["dates"][w.sensor])
+
+    def of_endmember_date(self, pattern: str) -> InputFunction:
+        """A product of the date that gives the endmembers of the job's sensor."""
+
+        def day(wildcards: Any) -> str:
+            name, sensor = wildcards.name, wildcards.sensor
+            usual = self.references(name)["dates"][sensor]
+            chosen = self._runs.value(name, "endmembers.date").get(sensor, usual)
+            if (chosen, sensor) not in self.dates(name, "readable"):
+                sys.exit(
+                    f"Error: {name}: `endmembers.date.{sensor}` is {chosen}, but no usable scene "
+                    f"has that date. Remove the key or choose another, such as {usual}."
+                )
+            return chosen
+
+        return self.upstream(pattern, date=day)
 
     def by_status(self, pattern: str, otherwise: str | None, which: str) -> InputFunction:
         """One product if the job's date is `which`, else the other or none."""
