@@ -1,14 +1,24 @@
 """Reading a user's vector files."""
 
+import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from gravelbar.errors import InputError
 from gravelbar.features import Features
+from gravelbar.io.archives import open_archive
+
+_ZIPPED_FORMATS = (".shp", ".gpkg", ".geojson", ".kml")
+_SAVE_AGAIN = "Save it from QGIS as a GeoPackage."
+
+Layer = tuple[str, str]  # the path for GDAL, and the layer's name
 
 
 def read_features(
@@ -22,18 +32,102 @@ def read_features(
 
     `assume_crs` serves a file that names no CRS.
     """
+    path = Path(path)
     try:
-        meta, _, wkb, values = pyogrio.raw.read(path, layer=layer, force_2d=True)
-    except (DataSourceError, DataLayerError) as error:
-        fix = "Save it from QGIS as a GeoPackage."
-        raise InputError(path, f"cannot be read as a vector file ({error})", fix) from None
-    if wkb is None:
+        # GDAL warns of what is mended here: open rings, Z and M values.
+        with warnings.catch_warnings(action="ignore"):
+            parts = [_read_layer(each, path, assume_crs) for each in _chosen_layers(path, layer)]
+    except (DataSourceError, DataLayerError, UnicodeError) as error:
+        cause = str(error).partition("; It might help")[0].replace(str(path), path.name)
+        fix = _SAVE_AGAIN
+        if path.suffix.lower() == ".shp":
+            fix = "Keep the .shx, .dbf and .prj files beside it."
+        raise InputError(path, f"cannot be read as a vector file ({cause})", fix) from None
+    features = _joined(parts)
+    if not crs:
+        return features
+    moved = features.to_crs(crs)
+    if not np.isfinite(shapely.get_coordinates(moved.geometries)).all():
+        fix = "Check that it has the right CRS and covers the study's area."
+        raise InputError(path, f"cannot be placed in {CRS(crs).name}", fix)
+    return moved
+
+
+def _chosen_layers(path: Path, wanted: str | None) -> list[Layer]:
+    sources = [str(path)]
+    if path.suffix.lower() == ".zip":
+        archive = open_archive(path)
+        members = [name for name in archive.names if name.lower().endswith(_ZIPPED_FORMATS)]
+        sources = list(map(archive.gdal_path, members))
+    layers = [(s, name) for s in sources for name, kind in pyogrio.list_layers(s) if kind]
+    names = ", ".join(name for _, name in layers)
+    if not layers:
         raise InputError(path, "holds no geometry", "Give a file of points, lines or polygons.")
-    source_crs = meta["crs"] or assume_crs
-    if not source_crs:
-        raise InputError(path, "has no CRS", "Assign one in QGIS and save the file again.")
-    geometries = shapely.make_valid(shapely.from_wkb(wkb, on_invalid="fix"), method="structure")
+    if wanted:
+        matching = [each for each in layers if each[1] == wanted]
+        matching = matching or [each for each in layers if each[1].lower() == wanted.lower()]
+        if not matching:
+            raise InputError(path, f"has no layer {wanted!r}", f"Use one of {names}.")
+        return matching[:1]
+    # Google Earth's folders appear as layers, but are one drawing.
+    if len(layers) > 1 and path.suffix.lower() not in (".kml", ".kmz"):
+        layers = [each for each in layers if _has_features(each)] or layers[:1]
+        if len(layers) > 1:
+            fix = "Save the one you mean as its own file or, for a corridor, set `corridor_layer`."
+            raise InputError(path, f"has several layers ({names})", fix)
+    return layers
+
+
+def _has_features(layer: Layer) -> bool:
+    return bool(pyogrio.read_info(layer[0], layer=layer[1], force_feature_count=True)["features"])
+
+
+def _read_layer(layer: Layer, path: Path, assume_crs: str | None) -> Features:
+    meta, _, wkb, values = pyogrio.raw.read(layer[0], layer=layer[1], force_2d=True)
+    geometries = np.asarray(shapely.from_wkb(wkb, on_invalid="fix"))
+    if not np.isfinite(shapely.get_coordinates(geometries)).all():
+        raise InputError(path, "has coordinates that are not numbers", "Redraw those features.")
+    geometries = shapely.make_valid(geometries, method="structure", keep_collapsed=False)
     attributes = {name.lower(): v for name, v in zip(meta["fields"], values, strict=True)}
     present = ~(shapely.is_missing(geometries) | shapely.is_empty(geometries))
-    features = Features(np.asarray(geometries), source_crs, attributes).subset(present)
-    return features.to_crs(crs) if crs else features
+    crs = _crs_of(meta["crs"], geometries[present], path, assume_crs)
+    return Features(geometries, crs, attributes).subset(present)
+
+
+def _crs_of(stated: str | None, geometries: Any, path: Path, assumed: str | None) -> str:
+    # A GeoJSON file without a CRS counts as degrees, whatever its numbers are.
+    for candidate in filter(None, (stated, assumed)):
+        if _can_hold(candidate, geometries):
+            return candidate
+    fix = "Assign the right one in QGIS and save it again or, for a corridor, set `corridor_crs`."
+    where = ""
+    if len(geometries):
+        x, y = shapely.get_coordinates(geometries[0])[0]
+        where = f" (it starts at x {x:.7g}, y {y:.7g})"
+    if (tried := assumed or stated) and _can_hold(tried, []):
+        cause = f"has coordinates that do not fit its CRS, {CRS(tried).name}{where}"
+        raise InputError(path, cause, fix)
+    raise InputError(path, f"has no CRS{where}", fix)
+
+
+def _can_hold(text: str, geometries: Any) -> bool:
+    try:
+        crs = CRS(text)
+    except CRSError:
+        return False
+    if crs.is_engineering or crs.name.lower().startswith("undefined"):
+        return False
+    if not crs.is_geographic or not len(geometries):
+        return True
+    west, south, east, north = shapely.total_bounds(geometries)
+    return bool(-180 <= west <= east <= 360 and -90 <= south <= north <= 90)
+
+
+def _joined(parts: list[Features]) -> Features:
+    if len(parts) == 1:
+        return parts[0]
+    attributes = {
+        name: np.concatenate([p.attributes.get(name, np.full(len(p), None)) for p in parts])
+        for name in dict.fromkeys(name for part in parts for name in part.attributes)
+    }
+    return Features(np.concatenate([p.geometries for p in parts]), parts[0].crs, attributes)
