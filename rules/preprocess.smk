@@ -1,12 +1,127 @@
 # Making dates comparable, and the final list of scenes.
 
+from gravelbar.workflow.preprocess_inputs import Partners
+
+PARTNERS = Partners(RUNS, PRODUCTS, rules, checkpoints)
+REGISTRATION = "results/{name}/registration/{date}_{sensor}.json"
+STANDARDISED = "results/{name}/standardised/{date}_{sensor}.tif"
+
+
+checkpoint choose_anchor:
+    input:
+        references=upstream(rules.choose_references.output.references),
+    output:
+        anchor="results/{name}/registration/anchor.json",
+    log:
+        "logs/{name}/choose_anchor.log",
+    conda:
+        "../envs/raster.yaml"
+    params:
+        **step("choose_anchor", "registration.reference_sensor"),
+    shell:
+        RUN_STEP
+
+
+rule place_tie_points:
+    input:
+        files=SOURCE_FILES,
+        scene=upstream(rules.read_scene.output.scene),
+        zones=ZONES,
+        stable_points=RUNS.file("registration.stable_points"),
+    output:
+        image="results/{name}/registration/chips/{date}_{sensor}_{resolution}m.tif",
+        places="results/{name}/registration/chips/{date}_{sensor}_{resolution}m.json",
+    log:
+        "logs/{name}/place_tie_points/{date}_{sensor}_{resolution}m.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("place_tie_points", "registration.tie_points", acquisition=PRODUCTS.acquisition),
+    shell:
+        RUN_STEP
+
+
+rule register_scene:
+    input:
+        files=SOURCE_FILES,
+        scene=upstream(rules.read_scene.output.scene),
+        zones=ZONES,
+        image=PARTNERS.to_register(rules.place_tie_points.output.image),
+        places=PARTNERS.to_register(rules.place_tie_points.output.places),
+        partner=PARTNERS.to_register(REGISTRATION),
+    output:
+        record=REGISTRATION,
+    log:
+        "logs/{name}/register_scene/{date}_{sensor}.log",
+    conda:
+        "../envs/raster.yaml"
+    params:
+        **step(
+            "register_scene",
+            "registration.mode",
+            "registration.model",
+            "registration.max_shift_m",
+            acquisition=PRODUCTS.acquisition,
+        ),
+    shell:
+        RUN_STEP
+
+
+rule prepare_terrain:
+    input:
+        dem=RUNS.file("dem"),
+        zones=upstream(rules.rasterise_corridor.output.zones),
+    output:
+        near="results/{name}/terrain/elevation_{resolution}m.tif",
+        far="results/{name}/terrain/ridges_for_{resolution}m.tif",
+    log:
+        "logs/{name}/prepare_terrain_{resolution}m.log",
+    conda:
+        "../envs/raster.yaml"
+    params:
+        **step("prepare_terrain"),
+    shell:
+        RUN_STEP
+
+
+rule standardise_scene:
+    input:
+        files=SOURCE_FILES,
+        scene=upstream(rules.read_scene.output.scene),
+        record=upstream(rules.read_scene.output.record),
+        zones=ZONES,
+        registration=upstream(REGISTRATION),
+        near=PARTNERS.with_dem(rules.prepare_terrain.output.near),
+        far=PARTNERS.with_dem(rules.prepare_terrain.output.far),
+        reference=PARTNERS.to_standardise(STANDARDISED),
+    output:
+        scene=STANDARDISED,
+        record="results/{name}/standardised/{date}_{sensor}.json",
+    log:
+        "logs/{name}/standardise_scene/{date}_{sensor}.log",
+    conda:
+        "../envs/raster.yaml"
+    params:
+        **step(
+            "standardise_scene",
+            "resampling",
+            "sharpen",
+            "atmosphere",
+            "topography",
+            "standardisation",
+            acquisition=PRODUCTS.acquisition,
+        ),
+    shell:
+        RUN_STEP
+
+
 # The scene and record of each readable date, ready for analysis.
-READY = rules.read_scene.output
+READY = rules.standardise_scene.output
 
 
 checkpoint catalogue_scenes:
     input:
-        records=PRODUCTS.each_date(rules.read_scene.output.record, "found"),
+        records=PARTNERS.final_records(READY.record, rules.read_scene.output.record),
         references=upstream(rules.choose_references.output.references),
     output:
         catalogue="results/{name}/scenes.csv",

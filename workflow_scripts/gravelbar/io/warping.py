@@ -16,6 +16,11 @@ from rasterio.windows import Window as RasterioWindow
 from gravelbar.grid import Grid
 
 _KERNEL_REACH = 2  # pixels, of the cubic kernel
+# Gauss's points: a plane through them is the best one for a second-order displacement.
+_FIT_POINTS = 0.5 + np.array([[-1, 1, -1, 1], [-1, -1, 1, 1]]) / math.sqrt(12)
+_FINER = 0.75  # of the grid's pixel size
+INTERPOLATION = "cubic"
+UNREPEAT = True
 
 Displacement = Callable[[NDArray, NDArray], tuple[NDArray, NDArray]]
 
@@ -31,7 +36,7 @@ def target_of(grid: Grid, displacement: Displacement | None = None) -> Target:
     if displacement is None:
         return Target(grid, grid.transform)
     # Within one block, any smooth displacement is affine.
-    cols, rows = np.array([[0, 1, 0, 1], [0, 0, 1, 1]]) * [[grid.width], [grid.height]]
+    cols, rows = _FIT_POINTS * [[grid.width], [grid.height]]
     x, y = grid.centres(rows - 0.5, cols - 0.5)
     design = np.column_stack([cols, rows, np.ones(4)])
     moves = np.column_stack([np.broadcast_to(move, 4) for move in displacement(x, y)])
@@ -68,12 +73,53 @@ def covering_window(dataset: Any, target: Target) -> RasterioWindow | None:
 def warp(values: NDArray, transform: Affine, crs: CRS, target: Target, resampling: str) -> NDArray:
     """(bands, rows, cols) float32 onto `target`. NaN is nodata and never enters a neighbour.
 
-    `resampling` is a GDAL method, or `auto`: the area average of finer pixels, else bilinear.
+    `resampling` is a GDAL method, or `auto`: the area average of finer pixels, else cubic
+    convolution, whose blur depends less on the sub-pixel shift than a bilinear one's.
     """
+    if resampling != "auto":
+        return _reproject(values, transform, crs, target, resampling)
+    warped = np.empty((len(values), *target.grid.shape), np.float32)
+    # Exports often store a 20 m band as 2 × 2 equal pixels. It is interpolated as what it is.
+    pixel_m = _pixel_size_m(transform, crs)
+    may_repeat = UNREPEAT and pixel_m < 15 and 2 * pixel_m >= _FINER * target.grid.resolution
+    phases = [_repeat_phase(layer) if may_repeat else None for layer in values]
+    for phase in dict.fromkeys(phases):
+        own = [band for band, each in enumerate(phases) if each == phase]
+        layers, placed = values if len(own) == len(values) else values[own], transform
+        if phase:
+            rows, cols = (
+                np.arange(-start, side, 2).clip(0)
+                for start, side in zip(phase, values.shape[1:], strict=True)
+            )
+            layers = layers[:, rows[:, None], cols]
+            placed = transform @ Affine.translation(-phase[1], -phase[0]) @ Affine.scale(2)
+        finer = _pixel_size_m(placed, crs) < _FINER * target.grid.resolution
+        warped[own] = _reproject(layers, placed, crs, target, "average" if finer else INTERPOLATION)
+    return warped
+
+
+def _repeat_phase(layer: NDArray) -> tuple[int, int] | None:
+    """The first row and column of whole 2 × 2 squares, if the layer is made of such."""
+    if min(layer.shape) < 8:
+        return None
+    starts = []
+    for view in (layer, layer.T):
+        differs = (view[1:] != view[:-1]).any(1)
+        # Nodata differs from itself, so its edge is never moved.
+        even, odd = differs[::2].any(), differs[1::2].any()
+        if even == odd:
+            return None
+        starts.append(int(even))
+    return starts[0], starts[1]
+
+
+def _reproject(
+    values: NDArray, transform: Affine, crs: CRS, target: Target, resampling: str
+) -> NDArray:
     grid = target.grid
-    if resampling == "auto":
-        finer = _pixel_size_m(transform, crs) < 0.75 * grid.resolution
-        resampling = "average" if finer else "bilinear"
+    # Left to guess this from each window's shape, GDAL would blur some blocks more than others.
+    scale = _pixel_size_m(transform, crs) / grid.resolution
+    scale = 1 if scale > 0.95 else scale
     warped = np.full((len(values), *grid.shape), np.nan, np.float32)
     reproject(
         values,
@@ -86,6 +132,8 @@ def warp(values: NDArray, transform: Affine, crs: CRS, target: Target, resamplin
         dst_crs=as_crs(grid.crs),
         init_dest_nodata=False,
         resampling=Resampling[resampling],
+        XSCALE=scale,
+        YSCALE=scale,
     )
     return warped
 

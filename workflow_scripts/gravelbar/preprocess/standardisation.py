@@ -1,0 +1,150 @@
+"""A gain and an offset per band that bring a date's reflectance to the reference's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.preprocess.invariants import (
+    MIN_PIXELS,
+    irmad,
+    pseudo_invariant,
+    scattergram_control,
+)
+from gravelbar.scene import OBSCURED, Flag, Scene
+
+MAX_PIXELS = 20_000
+GAIN_RANGE = (0.4, 2.5)
+NO_CHANGE_PROBABILITY = 0.95
+# Neighbours are alike, so pixels are held out in squares: one in three.
+HELD_OUT_SQUARE = 8
+# Bare ground or water may get this much worse if the two together get better.
+TOLERATED_ERROR = 0.002
+_CLOUD_MARGIN_PIXELS = 2
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    gain: NDArray
+    offset: NDArray
+    pixels: int  # that it was fitted on
+
+    def __call__(self, values: NDArray) -> NDArray:
+        return values * self.gain.astype(values.dtype) + self.offset.astype(values.dtype)
+
+
+@dataclass(frozen=True, eq=False)
+class Pair:
+    """A sample of the pixels that are clear and sunlit on both dates."""
+
+    bands: tuple[str, ...]
+    subject: NDArray
+    reference: NDArray
+    inside: NDArray
+    held_out: NDArray
+
+    @classmethod
+    def of(cls, scene: Scene, reference: Scene, inside: NDArray) -> "Pair":
+        both = replace(scene, flags=scene.flags | reference.flags)
+        near_cloud = scene.pixels.grow(both.flagged(OBSCURED), _CLOUD_MARGIN_PIXELS)
+        clear = both.observed & ~near_cloud & ~both.flagged(Flag.CLIPPED | Flag.TERRAIN_SHADOW)
+        picks = np.flatnonzero(clear)
+        picks = picks[:: len(picks) // MAX_PIXELS + 1]
+        bands = tuple(band for band in scene.bands if band in reference.bands)
+        rows, cols = scene.pixels.rows[picks], scene.pixels.cols[picks]
+        held_out = (rows // HELD_OUT_SQUARE + cols // HELD_OUT_SQUARE) % 3 == 0
+        values = (each.select(bands)[picks].astype(float) for each in (scene, reference))
+        return cls(bands, next(values), next(values), inside[picks], held_out)
+
+
+def standardise(
+    scene: Scene, reference: Scene, inside: NDArray, method: str
+) -> tuple[Scene, dict[str, Any]]:
+    """The scene, changed only if that helps on held-out invariant pixels, and the figures."""
+    pair = Pair.of(scene, reference, inside)
+    # Whole-area statistics would take a flood or a new bar for a change of light.
+    training = ~pair.held_out & ~(pair.inside & (method in ("regression", "zscore")))
+    line = fit_line(method, pair.subject[training], pair.reference[training], pair.bands)
+    if line is None:
+        return scene, _declined(method, "Too few unchanged pixels are clear on both dates.")
+    subject, wanted = pair.subject[pair.held_out], pair.reference[pair.held_out]
+    bare, water = pseudo_invariant(subject, wanted, pair.bands)
+    judges = bare | water
+    if judges.sum() < MIN_PIXELS:
+        return scene, _declined(method, "Too little bare ground and water to test the fit on.")
+    before, after = np.abs(subject - wanted), np.abs(line(subject) - wanted)
+    quality = {
+        "method": method,
+        "fitted_pixels": line.pixels,
+        "held_out_pixels": int(judges.sum()),
+        "error_before": before[judges].mean(),
+        "error_after": after[judges].mean(),
+        "bands": {
+            band: {
+                "gain": line.gain[i],
+                "offset": line.offset[i],
+                "error_before": before[judges, i].mean(),
+                "error_after": after[judges, i].mean(),
+            }
+            for i, band in enumerate(pair.bands)
+        },
+    }
+    if objection := _objection(line, (after - before).mean(1), bare, water):
+        return scene, quality | {"status": "not applied", "note": objection}
+    reflectance = scene.reflectance.copy()
+    columns = [scene.bands.index(band) for band in pair.bands]
+    reflectance[:, columns] = line(reflectance[:, columns])
+    return replace(scene, reflectance=reflectance), quality | {"status": "applied", "note": ""}
+
+
+def fit_line(
+    method: str, subject: NDArray, reference: NDArray, bands: Sequence[str]
+) -> Line | None:
+    """reference ≈ gain × subject + offset, from (pixels, bands). None with too few to fit on."""
+    if len(subject) < MIN_PIXELS:
+        return None
+    chosen = _unchanged(method, subject, reference, bands)
+    if chosen.sum() < MIN_PIXELS:
+        return None
+    x, y = subject[chosen], reference[chosen]
+    xx, yy = x.var(0) + 1e-12, y.var(0) + 1e-12
+    xy = ((x - x.mean(0)) * (y - y.mean(0))).mean(0) + 1e-12
+    if method in ("regression", "scattergram"):
+        gain = xy / xx
+    elif method == "irmad":
+        gain = (yy - xx + np.hypot(yy - xx, 2 * xy)) / (2 * xy)  # orthogonal regression
+    else:
+        gain = np.sqrt(yy / xx)
+    return Line(gain, y.mean(0) - gain * x.mean(0), len(x))
+
+
+def _unchanged(method: str, subject: NDArray, reference: NDArray, bands: Sequence[str]) -> NDArray:
+    if method == "pif":
+        return np.logical_or(*pseudo_invariant(subject, reference, bands))
+    if method == "scattergram":
+        return scattergram_control(subject, reference, bands)
+    if method == "irmad":
+        probability = irmad(subject, reference)
+        # Reweighting narrows the no-change cloud, until a small scene has too few left in it.
+        enough = np.sort(probability)[-min(10 * MIN_PIXELS, len(probability) // 2)]
+        return probability >= min(NO_CHANGE_PROBABILITY, enough)
+    return np.ones(len(subject), bool)
+
+
+def _objection(line: Line, worsening: NDArray, bare: NDArray, water: NDArray) -> str:
+    if not ((line.gain >= GAIN_RANGE[0]) & (line.gain <= GAIN_RANGE[1])).all():
+        return (
+            f"A gain lies outside {GAIN_RANGE[0]} to {GAIN_RANGE[1]}, which light cannot explain."
+        )
+    if worsening[bare | water].mean() >= 0:
+        return "The fit does not improve held-out invariant pixels."
+    for name, kind in (("bare ground", bare), ("water", water)):
+        if kind.sum() >= MIN_PIXELS / 3 and worsening[kind].mean() > TOLERATED_ERROR:
+            return f"The fit makes held-out {name} worse."
+    return ""
+
+
+def _declined(method: str, note: str) -> dict[str, Any]:
+    return {"method": method, "status": "not applied", "note": note, "bands": {}}

@@ -1,0 +1,91 @@
+"""Input functions that find the reference which a date is registered or standardised to.
+
+They name the reference's own files, so a new scene leaves the other dates untouched.
+"""
+
+from pathlib import Path
+from typing import Any
+
+from gravelbar.bands import SENSOR_BANDS
+from gravelbar.io.records import read_record
+from gravelbar.workflow.products import InputFunction, Products
+from gravelbar.workflow.runs import Runs
+
+
+class Partners:
+    def __init__(self, runs: Runs, products: Products, rules: Any, checkpoints: Any) -> None:
+        self._runs, self._products = runs, products
+        self._rules, self._checkpoints = rules, checkpoints
+
+    def is_reference(self, wildcards: Any) -> bool:
+        return (
+            wildcards.date == self._products.references(wildcards.name)["dates"][wildcards.sensor]
+        )
+
+    def to_register(self, pattern: str) -> InputFunction:
+        """A product of the date that the job's date is matched with, if there is one.
+
+        Like images match best, so that is the sensor's own reference. Only the references are
+        matched across sensors, with the anchor's.
+        """
+
+        def path(wildcards: Any) -> Any:
+            name, sensor = wildcards.name, wildcards.sensor
+            if self._runs[name].registration.mode == "none":
+                return []
+            if self.is_reference(wildcards):
+                sensor = self._anchor(name)
+                if sensor == wildcards.sensor:
+                    return []
+            day = self._products.references(name)["dates"][sensor]
+            resolution = max(
+                SENSOR_BANDS[s]["red"].resolution_m for s in (sensor, wildcards.sensor)
+            )
+            return self._runs.path(pattern, name, date=day, sensor=sensor, resolution=resolution)
+
+        return path
+
+    def to_standardise(self, pattern: str) -> InputFunction:
+        """A product of the sensor's reference, if the job's date is standardised to it."""
+        of_reference = self._products.of_reference(pattern)
+
+        def path(wildcards: Any) -> Any:
+            wanted = self._runs[wildcards.name].standardisation.method != "none"
+            return of_reference(wildcards) if wanted and not self.is_reference(wildcards) else []
+
+        return path
+
+    def with_dem(self, pattern: str) -> InputFunction:
+        """A product on the grid of the job's sensor, if the river has a DEM."""
+
+        def path(wildcards: Any) -> Any:
+            river = self._runs[wildcards.name]
+            resolution = river.resolution_of(wildcards.sensor)
+            return (
+                self._runs.path(pattern, wildcards.name, resolution=resolution) if river.dem else []
+            )
+
+        return path
+
+    def final_records(self, ready: str, unreadable: str) -> InputFunction:
+        """Each found date's last record."""
+
+        def paths(wildcards: Any) -> list[str]:
+            name = wildcards.name
+            readable = self._products.dates(name, "readable")
+            return [
+                self._runs.path(
+                    ready if (day, sensor) in readable else unreadable,
+                    name,
+                    date=day,
+                    sensor=sensor,
+                )
+                for day, sensor in self._products.dates(name, "found")
+            ]
+
+        return paths
+
+    def _anchor(self, name: str) -> str:
+        pattern = self._rules.choose_anchor.output.anchor
+        self._checkpoints.choose_anchor.get(name=self._runs.owner(pattern, name))
+        return read_record(Path(self._runs.path(pattern, name)))["sensor"]

@@ -1,0 +1,26 @@
+"""Cut a reference date's chips of stable ground, for other dates to be matched with."""
+
+from gravelbar.acquisition import Acquisition
+from gravelbar.io.corridor_files import read_corridor
+from gravelbar.io.registration_files import read_brightness, write_chips
+from gravelbar.io.scene_files import read_stored_scene
+from gravelbar.preprocess.tie_points import lattice, matching_grid, usable
+from gravelbar.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    acquisition = Acquisition.from_record(job.settings["acquisition"])
+    corridor = read_corridor(job.input("zones"))
+    screened = read_stored_scene(job.input("scene"), corridor.pixels)
+    grid = matching_grid(corridor.pixels.grid, int(job.wildcards["resolution"]))
+    if path := job.optional_input("stable_points"):
+        from gravelbar.io.stable_points import read_stable_points  # slow to import
+
+        chips = read_stable_points(path, grid)
+    else:
+        chips = lattice(corridor, screened.observed & ~corridor.inside, grid)
+    chips = chips.spread(job.settings["tie_points"])
+    brightness = read_brightness(acquisition, chips, screened, corridor.inside)
+    kept = chips.subset(usable(chips.cut(brightness)))
+    brightness = brightness[chips.pixels.find(kept.pixels.rows, kept.pixels.cols)]
+    write_chips(job.output("image"), job.output("places"), kept, brightness)
