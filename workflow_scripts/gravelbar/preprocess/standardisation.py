@@ -42,6 +42,7 @@ class Pair:
     bands: tuple[str, ...]
     subject: NDArray
     reference: NDArray
+    index: NDArray  # into the scene
     inside: NDArray
     held_out: NDArray
 
@@ -56,7 +57,7 @@ class Pair:
         rows, cols = scene.pixels.rows[picks], scene.pixels.cols[picks]
         held_out = (rows // HELD_OUT_SQUARE + cols // HELD_OUT_SQUARE) % 3 == 0
         values = (each.select(bands)[picks].astype(float) for each in (scene, reference))
-        return cls(bands, next(values), next(values), inside[picks], held_out)
+        return cls(bands, next(values), next(values), picks, inside[picks], held_out)
 
 
 def standardise(
