@@ -45,36 +45,43 @@ rule track_endmembers:
         RUN_STEP
 
 
+FRACTIONS = "results/{name}/fractions/{date}_{sensor}.tif"
+
+
 rule unmix_scene:
     input:
         scene=upstream(READY.scene),
         zones=ZONES,
         endmembers=rules.select_endmembers.output.endmembers,
+        reference=branch(
+            lambda w: RUNS[w.name].method == "adaptive" and not PRODUCTS.is_reference(w),
+            PRODUCTS.of_reference(FRACTIONS),
+        ),
         tracked=branch(
             lambda wildcards: RUNS[wildcards.name].endmembers.update != "fixed",
             rules.track_endmembers.output.spectra,
         ),
     output:
-        fractions="results/{name}/fractions/{date}_{sensor}.tif",
+        fractions=FRACTIONS,
         uncertainty="results/{name}/uncertainty/{date}_{sensor}.tif",
     log:
         "logs/{name}/unmix_scene/{date}_{sensor}.log",
     conda:
         "../envs/raster.yaml"
-    threads: 1
+    threads: lambda wildcards: RUNS[wildcards.name].solver_threads
     params:
-        **step("unmix_scene", "bands", "indices", "solver", "endmembers.update"),
+        **step("unmix_scene", "method", "bands", "indices", "solver", "endmembers.update"),
     shell:
         RUN_STEP
 
 
-FRACTIONS = rules.unmix_scene.output.fractions
 UNCERTAINTY = rules.unmix_scene.output.uncertainty
 
 
 rule collect_series:
     input:
         fractions=PRODUCTS.each_date(FRACTIONS),
+        uncertainty=PRODUCTS.each_date(UNCERTAINTY),
         zones=EACH_ZONES,
     output:
         series="results/{name}/series.csv",
@@ -83,6 +90,6 @@ rule collect_series:
     conda:
         "../envs/raster.yaml"
     params:
-        **step("collect_series"),
+        **step("collect_series", "method"),
     shell:
         RUN_STEP

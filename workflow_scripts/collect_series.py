@@ -1,35 +1,70 @@
-"""Class areas by date."""
+"""Class areas by date, with their intervals."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gravelbar.endmembers import CLASSES
 from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.fraction_files import date_and_sensor, read_fractions
 from gravelbar.io.result_tables import write_table
 from gravelbar.monitoring.areas import area_series
+from gravelbar.pixels import PixelSet
+from gravelbar.unmixing.intervals import area_interval, area_sd
 from gravelbar.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    by_sensor: dict[str, dict] = {}
-    for path in job.inputs("fractions"):
-        day, sensor = date_and_sensor(path)
-        by_sensor.setdefault(sensor, {})[day] = path
-    rows = []
-    for sensor, zones in zip(sorted(by_sensor), job.inputs("zones"), strict=True):
-        pixels, files = read_corridor(zones).mapped, by_sensor[sensor]
-        days = np.array(list(files), "datetime64[D]").astype(int)
-        maps = (read_fractions(path, pixels) for path in files.values())
-        series = area_series(days, maps, np.zeros(len(pixels), int))
-        hectares = pixels.grid.pixel_ha
-        for n, day in enumerate(files):
-            row = {"date": day, "sensor": sensor}
-            row |= {
-                f"{c}_ha": a * hectares for c, a in zip(CLASSES, series.total[n, 0], strict=True)
-            }
-            row["observed_share"] = series.observed_pixels[n, 0] / len(pixels)
-            for cover, area in zip(CLASSES, series.observed[n, 0], strict=True):
-                row[f"{cover}_observed_ha"] = area * hectares
-            row["never_seen_ha"] = series.never_seen_pixels[0] * hectares
-            rows.append(row)
+    by_sensor: dict[str, dict[str, tuple[Path, Path]]] = defaultdict(dict)
+    for files in zip(job.inputs("fractions"), job.inputs("uncertainty"), strict=True):
+        day, sensor = date_and_sensor(files[0])
+        by_sensor[sensor][day] = files
+    rows = [
+        row
+        for sensor, zones in zip(sorted(by_sensor), job.inputs("zones"), strict=True)
+        for row in _rows(
+            sensor, by_sensor[sensor], read_corridor(zones).mapped, job.settings["method"]
+        )
+    ]
     write_table(job.output("series"), sorted(rows, key=lambda row: (row["date"], row["sensor"])))
+
+
+def _rows(
+    sensor: str, files: dict[str, tuple[Path, Path]], pixels: PixelSet, method: str
+) -> Iterator[dict[str, Any]]:
+    sds = []
+
+    def maps() -> Iterator[NDArray]:
+        for fraction_file, sd_file in files.values():
+            fractions = read_fractions(fraction_file, pixels)
+            # The thesis method's SD leaves out its main errors, so it gives no interval.
+            known = method == "adaptive"
+            sds.append(
+                area_sd(fractions, read_fractions(sd_file, pixels)) if known else np.full(3, np.nan)
+            )
+            yield fractions
+
+    def hectares(suffix: str, areas: NDArray) -> dict[str, float]:
+        return {
+            f"{c}_{suffix}": a * pixels.grid.pixel_ha for c, a in zip(CLASSES, areas, strict=True)
+        }
+
+    days = np.array(list(files), "datetime64[D]").astype(int)
+    series = area_series(days, maps(), np.zeros(len(pixels), int))
+    for n, day in enumerate(files):
+        observed, filled = series.observed[n, 0], series.filled[n, 0]
+        low, high = area_interval(observed, sds[n], filled, series.fill_range[n, 0])
+        yield {
+            "date": day,
+            "sensor": sensor,
+            **hectares("ha", observed + filled),
+            "observed_share": series.observed_pixels[n, 0] / len(pixels),
+            **hectares("low_ha", low),
+            **hectares("high_ha", high),
+            **hectares("observed_ha", observed),
+            "never_seen_ha": series.never_seen_pixels[0] * pixels.grid.pixel_ha,
+        }

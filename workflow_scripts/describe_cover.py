@@ -23,12 +23,16 @@ def main(job: Job) -> None:
     warnings = []
     for path in job.inputs("endmembers"):
         label = SENSOR_LABELS[path.stem]
-        warnings += [
-            f"{label} has no {cover} endmember, so its {cover} area of zero is no measurement. "
-            f"If the corridor has {cover}, give `endmembers.samples` or `endmembers.table`."
-            for cover in read_stored_endmembers(path).missing
-        ]
-        unseen = next(float(row["never_seen_ha"]) for row in series if row["sensor"] == path.stem)
+        own = [row for row in series if row["sensor"] == path.stem]
+        for cover in read_stored_endmembers(path).missing:
+            effect = f"its {cover} area of zero is no measurement"
+            if any(float(row[f"{cover}_ha"]) for row in own):
+                effect = "a typical spectrum stands in and all its areas are far less certain"
+            warnings.append(
+                f"{label} has no {cover} endmember, so {effect}. If the corridor has {cover}, "
+                "give `endmembers.samples` or `endmembers.table`."
+            )
+        unseen = float(own[0]["never_seen_ha"])
         if unseen:
             warnings.append(
                 f"No {label} scene shows {unseen:.1f} ha of the corridor. Its areas leave them out."

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 CLASSES = ("gravel", "vegetation", "water")
 SHADE = "shade"
+AUTOMATIC = "N-FINDR"  # the source of an endmember that no person chose
 
 
 @dataclass(frozen=True)

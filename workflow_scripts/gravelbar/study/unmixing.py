@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from gravelbar.bands import BAND_NAMES
+from gravelbar.bands import BAND_NAMES, REQUIRED_BANDS
 from gravelbar.indices import INDEX_SETS, INDICES
 from gravelbar.study.base import InputFile, Method, Sensor, Settings
 
@@ -25,7 +25,7 @@ class EndmemberSettings(Settings):
     count: int | None = Field(None, ge=3, le=30)
     """How many N-FINDR finds. By default, the fewest that include every class."""
     shade: bool = False
-    """Add an endmember of zero reflectance, and share its fraction among the classes."""
+    """Give the thesis method an endmember of zero reflectance, whose fraction is shared out."""
     seed: int = Field(0, ge=0)
     """Seeds N-FINDR's starting points."""
 
@@ -54,11 +54,14 @@ class UnmixingSettings(Settings):
     bands: list[str] | None = None
     """The bands to unmix, by common name. By default, all that a scene has."""
     indices: list[str] = Field(default_factory=lambda: list(INDEX_SETS["five"]))
-    """Indices unmixed beside the bands: a list, or the set `none`, `five` or `all`."""
+    """Indices that N-FINDR and the thesis method add to the bands: a list, or the set `none`, `five` or `all`."""
     endmembers: EndmemberSettings = EndmemberSettings()
     """Where the endmembers come from. By default N-FINDR finds them."""
     solver: Literal["gravelbar", "pysptools"] = "gravelbar"
     """`pysptools` is the thesis's solver: the same fractions, far slower. Needs that extra."""
+
+    solver_threads: int = Field(1, ge=1)
+    """Threads for one date's FCLS. Dates run side by side, so one is usually best."""
 
     @field_validator("indices", mode="before")
     @classmethod
@@ -86,6 +89,16 @@ class UnmixingSettings(Settings):
         if solver == "pysptools" and not (find_spec("pysptools") and find_spec("cvxopt")):
             raise ValueError("is not installed. Run: pip install pysptools cvxopt")
         return solver
+
+    @model_validator(mode="after")
+    def _fits_the_method(self) -> Self:
+        if self.method == "adaptive":
+            fix = "Set `method: thesis`, or remove it"
+            if self.solver != "gravelbar":
+                raise ValueError(f"`solver: {self.solver}` serves the thesis method only. {fix}")
+            if missing := [b for b in REQUIRED_BANDS if b not in (self.bands or REQUIRED_BANDS)]:
+                raise ValueError(f"`bands` lacks {', '.join(missing)}, which `adaptive` needs. {fix}")
+        return self
 
 
 def _require_known(names: list[str], known: list[str]) -> list[str]:

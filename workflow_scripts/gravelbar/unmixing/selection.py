@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from gravelbar.endmembers import CLASSES, Endmember, Endmembers
+from gravelbar.endmembers import AUTOMATIC, CLASSES, Endmember, Endmembers
 from gravelbar.errors import GravelbarError
 from gravelbar.scene import OBSCURED, Flag, Scene
 from gravelbar.unmixing.features import FeatureSet
@@ -56,7 +56,7 @@ def find_endmembers(
         for number, corner in enumerate(own, 1):
             distance = ((values[pool] - values[corner]) ** 2).sum(1)
             nearest = pool[np.argsort(distance, kind="stable")[:AVERAGED_PIXELS]]
-            members.append(average(scene, nearest, cover, f"{cover} {number}", "N-FINDR"))
+            members.append(average(scene, nearest, cover, f"{cover} {number}", AUTOMATIC))
     return Endmembers(tuple(members))
 
 

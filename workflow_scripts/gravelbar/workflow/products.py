@@ -59,6 +59,9 @@ class Products:
         """A product of the reference date of the job's sensor."""
         return self.upstream(pattern, date=lambda w: self.references(w.name)["dates"][w.sensor])
 
+    def is_reference(self, wildcards: Any) -> bool:
+        return self.references(wildcards.name)["dates"][wildcards.sensor] == wildcards.date
+
     def of_endmember_date(self, pattern: str) -> InputFunction:
         """A product of the date that gives the endmembers of the job's sensor."""
 

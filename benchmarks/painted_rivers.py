@@ -1,0 +1,49 @@
+"""Simulated rivers painted with real spectra, as scenes on a grid with their true fractions."""
+
+import csv
+import tempfile
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.bands import SENSOR_BANDS, common_names
+from gravelbar.corridor import Corridor
+from gravelbar.io.geotiffs import write_raster
+from gravelbar.io.result_tables import write_table
+from gravelbar.io.scene_reader import read_scene
+from gravelbar.io.scene_tables import read_scene_table
+from gravelbar.preprocess.layout import lay_out, rasterise
+from gravelbar.scene import Flag, Scene
+from gravelbar.simulate import light, survey
+from gravelbar.simulate.river import Overpass, SimulatedRiver
+from gravelbar.simulate.sensors import SCALING
+from gravelbar.study.simulation import Simulation
+
+LABELS = {"gravel": "gravel", "greenveg": "vegetation", "water": "water"}
+SPECTRA_PER_RIVER = {"gravel": 3, "vegetation": 3, "water": 2}
+
+
+def real_spectra(data: Path) -> dict[str, NDArray]:
+    """By class, with the red edge interpolated. One "gravel" with an NDVI of 0.56 is left out."""
+    with (data / "spectra" / "sentinel2_labelled.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["Class"] in LABELS]
+    spectra: dict[str, list[list[float]]] = {cover: [] for cover in LABELS.values()}
+    for row in rows:
+        named = zip(common_names(list(row), "msi"), row.values(), strict=True)
+        bands = {name: float(value) for name, value in named if name}
+        if row["Class"] == "gravel" and bands["nir"] > 2 * bands["red"]:
+            continue
+        for number, rise in enumerate((0.2, 0.72, 0.92), 1):
+            bands[f"rededge{number}"] = bands["red"] + rise * (bands["nir"] - bands["red"])
+        spectra[LABELS[row["Class"]]].append([bands[name] for name in SENSOR_BANDS["msi"]])
+    return {cover: np.array(values, np.float32) for cover, values in spectra.items()}
+
+
+def painted_river(seed: int, spectra: dict[str, NDArray]) -> SimulatedRiver:
+    rng = np.random.default_rng(seed)
+    library = {c: rng.permutation(spectra[c])[:count] for c, count in SPECTRA_PER_RIVER.items()}
+    settings = Simulation(seed=seed, length_km=3, channel_width_m=20 + 20 * (seed % 4), flood=True)
+    return SimulatedRiver(settings, library)

@@ -1,0 +1,117 @@
+"""Adaptive unmixing: local endmembers, only the classes nearby, and light apart from cover.
+
+Pure pixels give the spectra that unmix the rest, and the unmixing says which pixels are pure.
+Rules start that circle, and it goes round three times.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.corridor import Corridor, Zone
+from gravelbar.endmembers import AUTOMATIC, CLASSES, Endmembers
+from gravelbar.indices import compute_index
+from gravelbar.scene import Flag, Scene
+from gravelbar.unmixing.channels import Channels, sharpened
+from gravelbar.unmixing.class_model import ClassModel, Estimate
+from gravelbar.unmixing.features import FeatureSet
+from gravelbar.unmixing.local_spectra import purity_weights
+from gravelbar.unmixing.naming import plausible_covers
+from gravelbar.unmixing.neighbours import Neighbours
+from gravelbar.unmixing.posterior import presence_log_odds
+from gravelbar.unmixing.result import Unmixed
+from gravelbar.unmixing.shade import find_shade
+from gravelbar.unmixing.typical import GRAVEL, VEGETATION, WATER, typical_spectra
+
+LATTICE_STEPS = (4, 6, 10)  # one for each round; only the last needs fine fractions
+MARGIN_PIXELS = 2  # of the surroundings, as neighbours for the corridor's edge
+# The odds of gravel, vegetation and water in a pixel whose neighbours have none.
+BASE_ODDS = {Zone.SURROUNDINGS: (0.003, 0.03, 0.003), Zone.CHANNEL: (0.03, 0.06, 0.13)}
+REFERENCE_ODDS = 0.3  # added where the reference date had the class; a real change outweighs it
+FIRST_ROUND_ODDS = 0.1
+# In pure pixels: what an automatic or typical endmember counts for, and what a user's does.
+AUTOMATIC_WORTH, USER_WORTH = 1.0, 100.0
+SHADE_DISTRUST = 0.85
+# A class without an endmember is mapped only if this many pixels hold this much of it.
+EVIDENT_PIXELS, EVIDENT_FRACTION = 4, 0.35
+# The posterior takes the local spectra and the position as right. These allow for their errors.
+MIXING_SD = 0.1
+NO_PURE_PIXEL_FACTOR = 2.5
+
+
+def unmix_adaptive(
+    scene: Scene,
+    corridor: Corridor,
+    endmembers: Endmembers,
+    sensor: str,
+    reference: NDArray | None = None,
+    bands: list[str] | None = None,
+) -> Unmixed:
+    """Of `corridor.mapped`, from a scene on `corridor.pixels`.
+
+    `reference` holds the fractions of the sensor's reference date, unless this is that date.
+    """
+    work = scene.observed & scene.pixels.grow(corridor.inside, MARGIN_PIXELS)
+    scene = scene.subset(work)
+    near = Neighbours(scene.pixels)
+    channels = Channels(FeatureSet.shared_by(scene.bands, endmembers.bands, bands).bands)
+    values = channels.of(sharpened(scene, channels.bands, sensor, near))
+    earlier = np.zeros((len(work), len(CLASSES)), np.float32)
+    if reference is not None:
+        earlier[corridor.inside] = np.nan_to_num(reference)
+    earlier, in_channel = earlier[work], corridor.zones[work] == Zone.CHANNEL
+    base_odds = np.array(list(BASE_ODDS.values()), np.float32).take(in_channel.astype(int), 0)
+    base_odds += REFERENCE_ODDS * near.smooth(earlier)
+
+    maybe_water = in_channel if reference is None else earlier[:, WATER] > 0.2
+    flagged = scene.flagged(Flag.TERRAIN_SHADOW)
+    shade, skylight = find_shade(values, channels, near, flagged, maybe_water)
+    sunlit = np.where(shade[:, None] > 0.5, values / skylight, values)
+    state = Estimate(_first_guess(sunlit, channels, earlier), sunlit, shade)
+    known, worth = _known_spectra(endmembers, channels)
+    for turn, steps in enumerate(LATTICE_STEPS):
+        around = near.around(np.ascontiguousarray(state.fractions))
+        # A pixel in shadow is noisy, and one at a shadow's edge has an unknown light.
+        trust = (1 - SHADE_DISTRUST * state.shade) * (1 - 3.6 * state.shade * (1 - state.shade))
+        weights = purity_weights(state.fractions, around) * trust[:, None]
+        if turn == 0:
+            # A user's word on gravel outranks the rules, which cannot tell dark stone from wet.
+            weights[:, GRAVEL] *= worth[GRAVEL] < USER_WORTH
+        model = ClassModel.learn(state, weights, known, worth, channels, near if turn else None)
+        log_odds = presence_log_odds(around, base_odds if turn else base_odds + FIRST_ROUND_ODDS)
+        state = model.estimate(steps, values, log_odds, state.shade, skylight, near)
+
+    fractions = _without_unseen_classes(state.fractions, endmembers)
+    residual = state.sunlit - np.einsum("pc,pcb->pb", fractions, model.local)
+    rmse = np.sqrt(np.einsum("pb,pb->p", residual, residual) / residual.shape[1])
+    variance = np.maximum(state.moments[:, 3:] - state.fractions**2, 0)
+    sd = np.sqrt(variance + MIXING_SD**2 * 4 * (fractions * (1 - fractions)) ** 2)
+    if endmembers.missing:
+        sd *= NO_PURE_PIXEL_FACTOR
+    return Unmixed.scattered(work, fractions, rmse, sd).subset(corridor.inside)
+
+
+def _first_guess(sunlit: NDArray, channels: Channels, earlier: NDArray) -> NDArray:
+    bands = channels.by_name(sunlit)
+    covers = plausible_covers(bands)
+    # Leafless and dry plants are barely green, but the leaf-on reference knows where they stand.
+    covers["vegetation"] |= (earlier[:, VEGETATION] > 0.9) & (compute_index("ndvi", bands) > 0.25)
+    return np.column_stack([covers[name] for name in CLASSES]).astype(np.float32)
+
+
+def _known_spectra(endmembers: Endmembers, channels: Channels) -> tuple[NDArray, NDArray]:
+    spectra, worth = typical_spectra(channels), np.full(len(CLASSES), AUTOMATIC_WORTH, np.float32)
+    for cover, name in enumerate(CLASSES):
+        if members := endmembers.of(name):
+            spectra[cover] = channels.of(Endmembers(tuple(members)).spectra(channels.bands)).mean(0)
+            if members[0].source != AUTOMATIC:
+                worth[cover] = USER_WORTH
+    return spectra, worth
+
+
+def _without_unseen_classes(fractions: NDArray, endmembers: Endmembers) -> NDArray:
+    evident = (fractions > EVIDENT_FRACTION).sum(0) >= EVIDENT_PIXELS
+    kept = evident | [name not in endmembers.missing for name in CLASSES]
+    if kept.all():
+        return fractions
+    fractions = (fractions + 1e-9) * kept
+    return fractions / fractions.sum(1, keepdims=True)

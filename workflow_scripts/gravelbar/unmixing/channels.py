@@ -1,0 +1,65 @@
+"""The adaptive method's view of a scene: a few channels, with the sensor's blur taken out."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.bands import SENSOR_BANDS
+from gravelbar.scene import Scene
+from gravelbar.unmixing.neighbours import Neighbours
+
+# Bands that tell the same about cover are averaged, which lowers their noise.
+CHANNELS = {
+    "blue": ("blue",),
+    "green": ("green",),
+    "red": ("red",),
+    "rededge1": ("rededge1",),
+    "nir": ("rededge2", "rededge3", "nir_broad", "nir"),
+    "swir1": ("swir1",),
+    "swir2": ("swir2",),
+}
+# The Laplacian weight that undoes optics passing a quarter of the contrast at the Nyquist limit.
+SHARPENING = 0.2
+MAX_SHARPENING = 0.3
+
+
+@dataclass(frozen=True)
+class Channels:
+    bands: tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for name, group in CHANNELS.items() if set(group) & set(self.bands))
+
+    def of(self, reflectance: NDArray) -> NDArray:
+        """(..., channels) from (..., bands)."""
+        member = np.array([[b in CHANNELS[name] for name in self.names] for b in self.bands], "f4")
+        return (reflectance @ (member / member.sum(0))).astype(np.float32)
+
+    def pick(self, values: Sequence[float]) -> NDArray:
+        """From one value for each of CHANNELS."""
+        known: Mapping[str, float] = dict(zip(CHANNELS, values, strict=True))
+        return np.array([known[name] for name in self.names], np.float32)
+
+    def by_name(self, values: NDArray) -> dict[str, NDArray]:
+        return dict(zip(self.names, values.T, strict=True))
+
+
+def sharpened(scene: Scene, bands: tuple[str, ...], sensor: str, near: Neighbours) -> NDArray:
+    """Reflectance with what the optics spread to the next pixel put back. Sums are unchanged."""
+    reflectance = scene.select(bands)
+    curvature = near.laplacian(reflectance)
+    pixel_m = scene.pixels.grid.resolution
+    blur = np.array([(SENSOR_BANDS[sensor][b].resolution_m / pixel_m) ** 2 for b in bands])
+    weights = np.minimum(SHARPENING * blur, MAX_SHARPENING)
+    if {"nir", "nir_broad"} <= set(bands) and pixel_m == 20:
+        # Sentinel-2 sees the near infrared at two resolutions, which shows this scene's blur.
+        coarse, fine = bands.index("nir"), bands.index("nir_broad")
+        gain = reflectance[:, coarse].mean() / max(reflectance[:, fine].mean(), 1e-4)
+        lost = reflectance[:, coarse] - gain * reflectance[:, fine]
+        curve = curvature[:, coarse].astype(np.float64)
+        extra = np.clip(lost @ curve / max(curve @ curve, 1e-12), 0, MAX_SHARPENING)
+        weights = np.where(blur < 1, min(extra, SHARPENING) / 4, extra + min(extra, SHARPENING) / 4)
+    return reflectance - weights.astype(np.float32) * curvature

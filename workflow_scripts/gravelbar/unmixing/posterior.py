@@ -1,0 +1,91 @@
+"""Each pixel's fractions as a probability over a lattice of possible mixtures.
+
+A mixture's spectrum varies because its classes do (the normal compositional model of Stein
+2003), so every lattice node has its own covariance. All nodes are tried in one matrix product.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.unmixing.typical import WATER
+
+TAIL = 4.0  # Student's degrees of freedom: a roof or a boat is no reason for certainty
+# Leftover blur between two classes, in lattice steps; and beside one class, as a fraction.
+EDGE_SD_STEPS, PURE_EDGE_SD = 0.35, 0.01
+EVEN_ODDS_SHARE = 0.3  # of the neighbours, at which a class is as likely present as not
+
+_CHUNK = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """Of a spectrum under each node, given its distance from each class's local spectrum."""
+
+    nodes: NDArray  # (nodes, classes)
+    whitening: NDArray  # (channels × nodes, classes × channels)
+    log_weight: NDArray  # (nodes, 1)
+
+    @classmethod
+    def of(
+        cls,
+        steps: int,
+        means: NDArray,
+        covariances: NDArray,
+        noise: NDArray,
+        shallows: NDArray,
+        light_sd: float,
+    ) -> "Likelihood":
+        """`noise` and `shallows`, the colour of water along its edges, are SDs by channel."""
+        counts = [(g, v, steps - g - v) for g in range(steps + 1) for v in range(steps + 1 - g)]
+        nodes = np.array(counts, np.float32) / steps
+        present = nodes > 0
+        mixed = nodes @ means
+        spread = np.einsum("kc,cij->kij", nodes**2, covariances) + np.diag(noise**2)
+        spread += light_sd**2 * mixed[:, :, None] * mixed[:, None, :]
+        water = nodes[:, WATER]
+        shallow = water * np.minimum(0.3 + 2.5 * (1 - water), 1)
+        spread += shallow[:, None, None] ** 2 * np.outer(shallows, shallows)
+        for a, b in combinations(range(3), 2):
+            sd = np.choose(present[:, [a, b]].sum(1), [0, PURE_EDGE_SD, EDGE_SD_STEPS / steps])
+            spread += sd[:, None, None] ** 2 * np.outer(means[a] - means[b], means[a] - means[b])
+        root = np.linalg.cholesky(spread)
+        whitening = np.einsum("kc,kij->ikcj", nodes, np.linalg.inv(root)).reshape(-1, means.size)
+        log_scale = -np.log(np.diagonal(root, axis1=1, axis2=2)).sum(1)
+        # The nodes of one face share its probability.
+        log_weight = log_scale - np.log((present[:, None] == present).all(-1).sum(1))
+        return cls(nodes, whitening.astype(np.float32), log_weight.astype(np.float32)[:, None])
+
+    def weigh(self, offsets: NDArray, log_odds: NDArray) -> tuple[NDArray, NDArray]:
+        """Log evidence (pixels,), and the means of the fractions and their squares (pixels, 6).
+
+        `offsets` is (pixels, classes, channels): the spectrum minus each class's local one.
+        `log_odds` is (pixels, classes): that each class is present.
+        """
+        count, _, channels = offsets.shape
+        offsets = offsets.reshape(count, -1)
+        present = (self.nodes > 0).astype(np.float32)
+        powers = np.vstack([self.nodes.T, self.nodes.T**2, np.ones(len(present), np.float32)])
+        peaks, sums = np.empty(count, np.float32), np.empty((7, count), np.float32)
+        for start in range(0, count, _CHUNK):
+            part = slice(start, start + _CHUNK)
+            white = (self.whitening @ offsets[part].T).reshape(channels, len(present), -1)
+            score = np.einsum("ckp,ckp->kp", white, white)
+            score += TAIL
+            np.log(score, out=score)
+            score *= -(TAIL + channels) / 2
+            score += present @ log_odds[part].T
+            score += self.log_weight
+            peaks[part] = score.max(0)
+            score -= peaks[part]
+            # The floor keeps clear of subnormal numbers, which are slow.
+            sums[:, part] = powers @ np.exp(np.maximum(score, -40, out=score), out=score)
+        return peaks + np.log(sums[6]), (sums[:6] / sums[6]).T
+
+
+def presence_log_odds(around: NDArray, base_odds: NDArray) -> NDArray:
+    """A class is likely present in a pixel when its neighbours have it."""
+    odds = around / (1.02 - around) * ((1 - EVEN_ODDS_SHARE) / EVEN_ODDS_SHARE)
+    return np.log(base_odds + odds**2)
