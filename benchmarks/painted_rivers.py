@@ -1,25 +1,13 @@
 """Simulated rivers painted with real spectra, as scenes on a grid with their true fractions."""
 
 import csv
-import tempfile
-from dataclasses import dataclass
-from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gravelbar.bands import SENSOR_BANDS, common_names
-from gravelbar.corridor import Corridor
-from gravelbar.io.geotiffs import write_raster
-from gravelbar.io.result_tables import write_table
-from gravelbar.io.scene_reader import read_scene
-from gravelbar.io.scene_tables import read_scene_table
-from gravelbar.preprocess.layout import lay_out, rasterise
-from gravelbar.scene import Flag, Scene
-from gravelbar.simulate import light, survey
-from gravelbar.simulate.river import Overpass, SimulatedRiver
-from gravelbar.simulate.sensors import SCALING
+from gravelbar.simulate.river import SimulatedRiver
 from gravelbar.study.simulation import Simulation
 
 LABELS = {"gravel": "gravel", "greenveg": "vegetation", "water": "water"}

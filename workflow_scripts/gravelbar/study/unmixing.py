@@ -97,7 +97,9 @@ class UnmixingSettings(Settings):
             if self.solver != "gravelbar":
                 raise ValueError(f"`solver: {self.solver}` serves the thesis method only. {fix}")
             if missing := [b for b in REQUIRED_BANDS if b not in (self.bands or REQUIRED_BANDS)]:
-                raise ValueError(f"`bands` lacks {', '.join(missing)}, which `adaptive` needs. {fix}")
+                raise ValueError(
+                    f"`bands` lacks {', '.join(missing)}, which `adaptive` needs. {fix}"
+                )
         return self
 
 

@@ -77,7 +77,9 @@ class ClassModel:
     ) -> Estimate:
         """Where shadow is possible, sun, half shade and full shade are weighed against each other."""
         noise = np.full(len(skylight), NOISE)
-        sunny = Likelihood.of(steps, self.means, self.covariances, noise, self.shallows, SUNLIGHT_SD)
+        sunny = Likelihood.of(
+            steps, self.means, self.covariances, noise, self.shallows, SUNLIGHT_SD
+        )
         evidence, moments = sunny.weigh(values[:, None] - self.local, log_odds)
         context = near.smooth(shade)
         dim = np.flatnonzero(context > MIN_SHADE)
