@@ -9,7 +9,7 @@ from gravelbar.io.figure_files import save_figure
 from gravelbar.io.records import write_record
 from gravelbar.io.result_tables import read_result_table, write_table
 from gravelbar.section import Exhibit, Section
-from gravelbar.validation.series import summarise_series
+from gravelbar.validation.series import Row, summarise_series
 from gravelbar.workflow.job import Job
 
 NOTE = (
@@ -19,7 +19,7 @@ NOTE = (
 
 
 def main(job: Job) -> None:
-    rows = [
+    rows: list[Row] = [
         {key: choice[key] for key in ("comparison", "choice", "variant")}
         | {"sensor": row["sensor"], "date": row["date"], "class": cover}
         | {"area_ha": float(row[f"{cover}_ha"]), "observed_share": row["observed_share"]}

@@ -23,7 +23,8 @@ NOTE = (
 
 
 def main(job: Job) -> None:
-    choices, tables = job.settings["choices"], defaultdict(list)
+    choices = job.settings["choices"]
+    tables: dict[str, list[dict[str, str]]] = defaultdict(list)
     for name in CAPTIONS:
         for choice, path in zip(choices, job.inputs(name), strict=True):
             rows = [row for row in read_result_table(path) if row["sensor"] in choice["sensors"]]

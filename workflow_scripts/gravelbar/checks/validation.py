@@ -49,7 +49,7 @@ def _check(reference: Reference, layout: Layout) -> None:
         raster = FineRaster.open(path, crs)
         class_source(raster, reference.classes)
         with open_raster(path) as dataset:
-            shape = [min(side, _PREVIEW_CELLS) for side in dataset.shape]
+            shape = tuple(min(side, _PREVIEW_CELLS) for side in dataset.shape)
             preview = dataset.read(1, out_shape=shape, masked=True).astype(float)
         recoded(preview.filled(np.nan), reference.classes, path)
         shapes = np.array([raster.footprint])

@@ -127,7 +127,7 @@ def _selection(river: Any) -> list[Choice]:
         manual = Choice("manual")
     if has_manual_endmembers(river):
         return [manual, Choice("automatic", "automatic", {"endmembers": _AUTOMATIC})]
-    return [manual, Choice("automatic")]
+    return [manual, Choice("automatic")] if samples else [Choice("automatic")]
 
 
 def _endmember_count(river: Any) -> list[Choice]:

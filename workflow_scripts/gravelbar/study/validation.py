@@ -50,7 +50,7 @@ class ValidationSettings(Settings):
         choices = {}
         if "endmember_update" in self.comparisons:
             choices["endmember_update"] = PRESETS["endmember_update"](self)
-        if own := self.comparison_options.series_variants:
+        if own := [n for n in self.comparison_options.series_variants if n in self._own_variants()]:
             choices["variants"] = [Choice(name, name) for name in dict.fromkeys((MAIN, *own))]
         return choices
 
@@ -75,8 +75,9 @@ class ValidationSettings(Settings):
     @classmethod
     def _several(cls, value: Any) -> Any:
         if isinstance(value, dict):
-            # A year as a name is a number to YAML.
-            return [value] if "date" in value else {str(name): v for name, v in value.items()}
+            if any(k in Reference.model_fields and not isinstance(value[k], dict) for k in value):
+                return [value]
+            return {str(name): v for name, v in value.items()}  # a year is a number to YAML
         if value is not None and not isinstance(value, list):
             raise ValueError("should list references, like [{date: 2020-09-05, points: a.gpkg}]")
         return value or []
@@ -103,6 +104,8 @@ class ValidationSettings(Settings):
     @model_validator(mode="after")
     def _comparable(self) -> Self:
         options, own = self.comparison_options, self._own_variants()
+        if "variants" in self.model_fields_set and not own:
+            return self  # a variant, which inherits its river's comparisons but runs none
         if "selection" in self.comparisons and not (options.samples or has_manual_endmembers(self)):
             raise ValueError(
                 "the comparison `selection` has no manual endmembers. Add "
@@ -110,11 +113,10 @@ class ValidationSettings(Settings):
             )
         if MAIN in own:
             raise ValueError(f"`variants.{MAIN}` has the name of the river's own run. Rename it")
-        # A variant inherits these options, but not the list of variants.
-        if own and (unknown := [name for name in options.series_variants if name not in own]):
+        if unknown := [name for name in options.series_variants if name not in own]:
             raise ValueError(
                 f"`comparison_options.series_variants` names {unknown[0]!r}, which is no variant. "
-                f"Choose from {', '.join(own)}"
+                "Add it under `variants`"
             )
         return self
 
