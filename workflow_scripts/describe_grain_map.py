@@ -1,0 +1,139 @@
+"""The figures of a survey's calibration and maps, and their section of the report."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.figures.grain_maps import sand_pair, size_map
+from gravelbar.figures.grain_plots import numbers, sand_scatter, validation_panels
+from gravelbar.grain_size.distributions import label
+from gravelbar.grain_size.mapping import BANDS, DOUBTFUL
+from gravelbar.grid import Grid
+from gravelbar.io.figure_files import save_figure
+from gravelbar.io.mosaics import read_thinned
+from gravelbar.io.records import read_record, write_record
+from gravelbar.io.result_tables import read_result_table
+from gravelbar.section import Exhibit, Section
+from gravelbar.workflow.job import Job
+
+TABLES = {
+    "validation": "Validation: `nested_` is what to expect, `loo_` the optimistic published way",
+    "predictors": "The best setting of each statistic",
+    "regression": "The multiple regressions",
+    "sites": "The sites, and their roughness",
+}
+FILES = {
+    "sizes": "Sand and D5 to D95 in millimetres",
+    "flags": "What is masked or doubtful in each band",
+    "sand": "Sand by pixel",
+    "predictions": "Predicted and observed sizes by site",
+}
+MANY_FLAGGED = 0.3
+
+
+def main(job: Job) -> None:
+    model = read_record(job.input("model"))
+    column = "d50_mm" if "d50_mm" in model["regressions"] else next(iter(model["regressions"]))
+    sand = model["sand"]
+    note = (
+        f"The image's bands were read as {', '.join(model['bands'])}. Sand has a 3 × 3 SD of at "
+        f"most {sand['threshold']:.2f} in {sand['band']} ({sand['source']}). A calibration holds "
+        "for one image only, and sizes are inflated at the edges of patches."
+    )
+    section = Section("Grain-size map", warnings=model["warnings"], notes=[note])
+    section.tables.extend(Exhibit(job.input(name), text) for name, text in TABLES.items())
+    section.files.extend(Exhibit(job.input(name), text) for name, text in FILES.items())
+    _add_maps(job, section, model, column)
+    _add_validation(job, section, column)
+    _add_sand(job, section, model)
+    _add_bars(job, section)
+    write_record(job.output("section"), section)
+
+
+def _add_maps(job: Job, section: Section, model: dict[str, Any], column: str) -> None:
+    def read(name: str, longest_side: int = 1400) -> tuple[NDArray, Grid]:
+        values, grid = read_thinned(job.input(name), longest_side)
+        metres = grid.resolution * model["pixel_m"] / model["pixel_size"]
+        return values, replace(grid, left=0, top=0, resolution=metres)
+
+    (values, grid), (flags, _), (sand, sand_grid) = read("sizes"), read("flags"), read("sand")
+    title = f"{job.title}: {label(column)} of the gravel"
+    if job.settings["model"] == "black2013":
+        title += ", by published coefficients"
+    save_figure(size_map(values, flags, grid, column, title), job.output("size_map"))
+    pair = sand_pair(*read("picture"), sand[0], sand_grid, f"{job.title}: sand")
+    save_figure(pair, job.output("sand_map"))
+    caption = "Dots mark cells that are extrapolated, disordered, mixed or of unproven skill."
+    section.figures.append(Exhibit(job.published("size_map"), caption))
+    section.figures.append(Exhibit(job.published("sand_map"), "The image and its sand."))
+
+    sizes, doubts = values[BANDS.index(column)], flags[BANDS.index(column)]
+    sized = np.isfinite(sizes)
+    if not sized.any():
+        section.warnings.append("No cell has a size. Check `bands`, `mask` and `sand.threshold`.")
+        return
+    low, middle, high = np.percentile(sizes[sized], (5, 50, 95))
+    section.findings.append(
+        f"Sand covers {np.nanmean(values[0]):.0%} of the bare cells. The gravel's {label(column)} "
+        f"is {middle:.1f} mm at the median, and {low:.1f} to {high:.1f} mm in nine cells of ten."
+    )
+    if (flagged := (doubts[sized] & DOUBTFUL > 0).mean()) > MANY_FLAGGED:
+        section.warnings.append(f"{flagged:.0%} of the {label(column)} cells are flagged.")
+
+
+def _add_validation(job: Job, section: Section, column: str) -> None:
+    scores = read_result_table(job.input("validation"))
+    predictions = read_result_table(job.input("predictions"))
+    title = f"{job.title}: sizes at sites that the model had not seen"
+    save_figure(validation_panels(predictions, scores, title), job.output("panels"))
+    if scores:
+        section.figures.append(Exhibit(job.published("panels"), "Predicted against observed."))
+    for score in (score for score in scores if score["percentile"] == label(column)):
+        if "nested_r2" in score:
+            rmse, r2, chance, p = (
+                float(score[name])
+                for name in ("nested_rmse_mm", "nested_r2", "shuffled_nested_r2", "p_value")
+            )
+            section.findings.append(
+                f"In nested validation on {score['sites']} sites {label(column)} has an RMSE of "
+                f"{rmse:.2f} mm and an R² of {r2:.2f}; shuffled sizes give {chance:.2f} "
+                f"(p = {p:.2g})."
+            )
+        elif score["preset_rmse_mm"]:
+            section.findings.append(
+                f"The published coefficients miss {label(column)} at {score['sites']} sites by an "
+                f"RMSE of {float(score['preset_rmse_mm']):.2f} mm."
+            )
+    if unproven := [score["percentile"] for score in scores if score.get("skilful") == "False"]:
+        section.warnings.append(
+            f"Texture predicts {', '.join(unproven)} no better than the mean or than chance. "
+            "Do not use those bands; add sites, or raise `smallest_window_px`."
+        )
+
+
+def _add_sand(job: Job, section: Section, model: dict[str, Any]) -> None:
+    sites, band = read_result_table(job.input("sites")), model["sand"]["band"]
+    others = [name for name in model["bands"] if name != band] or [band]
+    bands = band, "nir" if "nir" in others else others[0]
+    figure = sand_scatter(sites, bands, model["sand"]["threshold"], f"{job.title}: sand threshold")
+    save_figure(figure, job.output("scatter"))
+    if sites:
+        section.figures.append(Exhibit(job.published("scatter"), "Roughness at each site."))
+    if accuracy := read_result_table(job.input("accuracy")):
+        section.tables.append(Exhibit(job.input("accuracy"), "The sand map against the reference"))
+        if not (numbers(accuracy, "hit_m2") + numbers(accuracy, "missed_m2")).any():
+            section.warnings.append("`sand.reference` covers none of the mapped ground.")
+            return
+        pixel, cell = numbers(accuracy, "figure_of_merit")
+        by_cell = f" and {cell:.0%} by cell" if np.isfinite(cell) else ""
+        section.findings.append(f"The sand map's figure of merit is {pixel:.0%} by pixel{by_cell}.")
+
+
+def _add_bars(job: Job, section: Section) -> None:
+    if not (table := job.optional_input("bars")):
+        return
+    section.tables.append(Exhibit(table, "D50 by bar"))
+    if not any(bar["d50_mm"] for bar in read_result_table(table)):
+        section.warnings.append("No bar has a D50. Check that `bars` overlaps the image's gravel.")

@@ -1,0 +1,76 @@
+"""A grain survey's input problems, without processing."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from gravelbar.errors import InputError
+from gravelbar.grain_size.model import PUBLISHED_BANDS
+from gravelbar.io.grain_samples import read_sites
+from gravelbar.io.mosaics import open_mosaic
+from gravelbar.io.photo_tables import read_hand_counts, read_photo_table
+from gravelbar.io.photos import read_photo
+from gravelbar.io.polygon_masks import read_polygons
+from gravelbar.io.site_chips import read_chips
+from gravelbar.study.grain_survey import GrainSurvey
+
+
+def problems(survey: GrainSurvey) -> list[str]:
+    found: list[str] = []
+    checks: tuple[Callable[[GrainSurvey], Iterator[str]], ...] = (_photos, _samples, _image, _chips)
+    for check in () if survey.simulate else checks:
+        try:
+            found.extend(check(survey))
+        except InputError as error:
+            found.append(str(error))
+    return list(dict.fromkeys(found))
+
+
+def _given(path: str | None) -> str:
+    """Empty also for a product of the study, which is not made yet."""
+    return path if path and Path(path).is_absolute() else ""
+
+
+def _photos(survey: GrainSurvey) -> Iterator[str]:
+    if not (table := _given(survey.photos)):
+        return
+    photos = read_photo_table(table)
+    for photo in photos:
+        try:
+            read_photo(photo.file)
+        except InputError as error:
+            yield str(error)
+    if counts := _given(survey.hand_counts):
+        read_hand_counts(counts, photos)
+
+
+def _samples(survey: GrainSurvey) -> Iterator[str]:
+    if samples := _given(survey.samples):
+        read_sites(samples, survey.measurements, survey.samples_crs, survey.samples_by)
+    yield from ()
+
+
+def _image(survey: GrainSurvey) -> Iterator[str]:
+    if not (image := _given(survey.image)):
+        return
+    with open_mosaic(image, survey.model_dump()) as mosaic:
+        for band in (survey.sand.band, *(PUBLISHED_BANDS if survey.model == "black2013" else ())):
+            mosaic.band(band)
+        layers = {survey.sand.reference: None, survey.sand.reference_area: None}
+        for path, layer in (layers | {survey.bars: survey.bars_layer}).items():
+            try:
+                if polygons := _given(path):
+                    read_polygons(polygons, mosaic.grid, layer)
+            except InputError as error:
+                yield str(error)
+
+
+def _chips(survey: GrainSurvey) -> Iterator[str]:
+    if not (image := _given(survey.image)) or not (samples := _given(survey.samples)):
+        return
+    sites = read_sites(samples, survey.measurements, survey.samples_crs, survey.samples_by)
+    with open_mosaic(image, survey.model_dump()) as mosaic:
+        chips = read_chips(mosaic, *sites)
+    for name, reason in chips.skipped.items():
+        yield f"{samples}: site {name!r} {reason}. Correct its position, or it will be left out."
+    if survey.model == "search":
+        chips.require_enough(samples)

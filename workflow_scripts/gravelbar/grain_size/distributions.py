@@ -1,0 +1,79 @@
+"""Grain-size distributions and their percentiles."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+PERCENTS = (5, 16, 35, 50, 65, 84, 95)
+COLUMNS = tuple(f"d{percent}_mm" for percent in PERCENTS)
+_GRAMS_PER_MM3 = 2.65e-3
+
+
+class Curve(NamedTuple):
+    """A cumulative curve, which is straight between its points."""
+
+    size_mm: NDArray
+    percent_finer: NDArray
+
+    def percentiles(self) -> dict[str, float]:
+        sizes = np.interp(PERCENTS, self.percent_finer, self.size_mm)
+        return dict(zip(COLUMNS, sizes.tolist(), strict=True))
+
+    def above(self, smallest_mm: float) -> "Curve | None":
+        """The distribution of only the grains that are at least this wide, if there are any."""
+        finer = np.interp(smallest_mm, self.size_mm, self.percent_finer, left=0)
+        wider = self.size_mm > smallest_mm
+        if finer == 0:
+            return self
+        if finer >= self.percent_finer[-1]:
+            return None
+        percents = 100 * (self.percent_finer[wider] - finer) / (100 - finer)
+        return Curve(np.append(smallest_mm, self.size_mm[wider]), np.append(0, percents))
+
+
+def curve_of_grains(b_mm: NDArray, weights: NDArray | None = None) -> Curve:
+    """By number unless weighted. Each grain stands at the middle of its own step."""
+    order = np.argsort(b_mm, kind="stable")
+    share = np.ones(len(b_mm)) if weights is None else weights[order]
+    return Curve(b_mm[order], 100 * (np.cumsum(share) - share / 2) / share.sum())
+
+
+def curve_of_classes(sieve_mm: NDArray, retained: NDArray) -> Curve:
+    """From the amount that stayed on each of a rising series of sieves."""
+    finer = np.concatenate([[0], np.cumsum(retained)])
+    return Curve(class_edges(sieve_mm), 100 * finer / finer[-1])
+
+
+def class_edges(sieve_mm: NDArray) -> NDArray:
+    """The sieves, and above them the next of the series, at most twice as wide."""
+    regular = len(sieve_mm) > 1 and sieve_mm[-2] > 0
+    step = min(sieve_mm[-1] / sieve_mm[-2], 2) if regular else 2**0.5
+    return np.append(sieve_mm, sieve_mm[-1] * step)
+
+
+def sphere_grams(diameter_mm: NDArray) -> NDArray:
+    return np.pi / 6 * diameter_mm**3 * _GRAMS_PER_MM3
+
+
+def calibrate_grams(sieve_mm: NDArray, weight_g: NDArray, count: NDArray) -> dict[float, float]:
+    """A grain's weight on each sieve whose load was both weighed and counted somewhere."""
+    both = (weight_g > 0) & (count > 0)
+    rows = {float(size): both & (sieve_mm == size) for size in np.unique(sieve_mm[both])}
+    return {size: weight_g[own].sum() / count[own].sum() for size, own in rows.items()}
+
+
+def grams_per_grain(sieve_mm: NDArray, calibrated: Mapping[float, float]) -> NDArray:
+    """Calibrated weights; elsewhere a quartz sphere's, scaled to agree with those."""
+    edges = class_edges(sieve_mm)
+    spheres = sphere_grams(np.sqrt(edges[:-1] * edges[1:]))
+    known = np.array([calibrated.get(float(size), np.nan) for size in sieve_mm])
+    has = np.isfinite(known)
+    shape = np.median(known[has] / spheres[has]) if has.any() else 1.0
+    return np.where(has, known, spheres * shape)
+
+
+def label(column: str) -> str:
+    """`d50_mm` as `D50`."""
+    return column.partition("_")[0].upper()

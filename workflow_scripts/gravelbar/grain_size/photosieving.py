@@ -1,0 +1,69 @@
+"""The grains in a ground photo."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.grain_size import ellipses
+from gravelbar.grain_size.bottom_hat import bottom_hat_grains
+from gravelbar.grain_size.candidates import CUES, find_candidates
+from gravelbar.grain_size.grain_weights import COLOUR, GREY
+
+# The narrowest grain that each method is trusted with. Graham et al. (2005) give the second.
+SMALLEST_PX = {"regions": 8.0, "bottom_hat": 23.0}
+_MOST_OVERLAP = 0.25
+
+
+class Sieved(NamedTuple):
+    grains: NDArray  # ellipses, in pixels
+    smallest_px: float
+    covered_share: float  # of the photo, by these grains
+
+
+def sieve_photo(
+    photo: NDArray, method: str = "regions", smallest_px: float | None = None
+) -> Sieved:
+    """The whole grains of an 8-bit RGB photo whose b-axis reaches `smallest_px`."""
+    smallest_px = smallest_px or SMALLEST_PX[method]
+    found = bottom_hat_grains(photo) if method == "bottom_hat" else _likely_grains(photo)
+    found = found[measurable(found, photo.shape, smallest_px)]
+    covered = ellipses.area(found).sum() / (photo.shape[0] * photo.shape[1])
+    return Sieved(found, smallest_px, min(float(covered), 1.0))
+
+
+def measurable(grains: NDArray, shape: tuple[int, ...], smallest_px: float) -> NDArray:
+    return ellipses.whole(grains, shape) & (grains["b"] >= smallest_px)
+
+
+def best_apart(found: NDArray, scores: NDArray, shape: tuple[int, ...]) -> NDArray:
+    """Indices of the ellipses, best first, that no better one overlaps by much."""
+    taken = np.zeros(shape[:2], bool)
+    chosen = []
+    for index in np.argsort(-scores, kind="stable"):
+        window, radii = ellipses.footprint(found[index], shape)
+        inside = radii < 1
+        if np.count_nonzero(taken[window] & inside) < _MOST_OVERLAP * np.count_nonzero(inside):
+            taken[window] |= inside
+            chosen.append(index)
+    return np.array(chosen, int)
+
+
+def _likely_grains(photo: NDArray) -> NDArray:
+    is_grey = np.ptp(photo[::8, ::8], axis=2).mean() < 1
+    model = GREY if is_grey else COLOUR
+    weights = np.array([model[cue] for cue in CUES])
+    found, scores = [np.empty(0, ellipses.ELLIPSE)], [np.empty(0)]
+    for batch, cues in find_candidates(photo):
+        score = cues @ weights + model["constant"]
+        found.append(batch[score >= 0])
+        scores.append(score[score >= 0])
+    candidates = np.concatenate(found)
+    return candidates[best_apart(candidates, np.concatenate(scores), photo.shape)]
+
+
+def random_points(shape: tuple[int, ...], count: int, seed: int) -> NDArray:
+    """(count, 2) rows and columns to measure under by hand, numbered in reading order."""
+    points = np.random.default_rng(seed).uniform(0.03, 0.97, (count, 2))
+    points = points[np.lexsort((points[:, 1], points[:, 0] // 0.1))]
+    return (points * shape[:2]).astype(int)

@@ -1,0 +1,48 @@
+"""The D50 of each bar of an inventory."""
+
+import numpy as np
+import shapely
+
+from gravelbar.features import Features
+from gravelbar.grain_size.bars import BAR_COLUMNS, summarise_bar
+from gravelbar.grain_size.mapping import BANDS
+from gravelbar.grid import Grid, Window
+from gravelbar.io.geopackages import write_features
+from gravelbar.io.polygon_masks import Polygons, read_polygons
+from gravelbar.io.rasters import raster_info, read_raster
+from gravelbar.io.result_tables import write_table
+from gravelbar.workflow.job import Job
+
+NAME_COLUMNS = ("bar", "bar_id", "name", "id")
+D50 = BANDS.index("d50_mm") + 1
+
+
+def main(job: Job) -> None:
+    grid = raster_info(job.input("sizes")).grid
+    bars = read_polygons(job.input("bars"), grid, job.settings["bars_layer"])
+    named = [bars.attributes[column] for column in NAME_COLUMNS if column in bars.attributes]
+    labels = {"bar": named[0] if named else np.arange(1, len(bars) + 1)}
+    labels |= {c: bars.attributes[c].astype(str) for c in ("date", "year") if c in bars.attributes}
+    rows = []
+    for index, outline in enumerate(bars.geometries):
+        sand = d50 = np.empty(0)
+        flags = np.empty(0, int)
+        if window := _window_of(outline, grid):
+            inside = Polygons(bars.geometries[index : index + 1]).burn(grid.window(window))
+            sand, d50 = read_raster(job.input("sizes"), window, (1, D50))[:, inside]
+            flags = read_raster(job.input("flags"), window, (D50,))[0, inside]
+        summary = summarise_bar(sand, d50, flags, outline.area / grid.resolution**2)
+        rows.append({name: values[index] for name, values in labels.items()} | summary)
+    write_table(job.output("table"), rows, (*labels, *BAR_COLUMNS))
+    columns = labels | {name: np.array([row[name] for row in rows]) for name in BAR_COLUMNS}
+    layer = Features(bars.geometries, grid.crs, columns)
+    write_features(job.output("layer"), "bars", layer, "MultiPolygon")
+
+
+def _window_of(outline: shapely.Geometry, grid: Grid) -> Window | None:
+    left, bottom, right, top = outline.bounds
+    rows, cols = grid.position(np.array([left, right]), np.array([top, bottom]))
+    first_row, last_row = (np.floor(rows).astype(int) + np.arange(2)).clip(0, grid.height).tolist()
+    first_col, last_col = (np.floor(cols).astype(int) + np.arange(2)).clip(0, grid.width).tolist()
+    window = Window(first_row, first_col, last_row - first_row, last_col - first_col)
+    return window if window.height and window.width else None
