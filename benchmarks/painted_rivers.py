@@ -1,6 +1,7 @@
-"""Simulated rivers painted with real spectra, as scenes on a grid with their true fractions."""
+"""Simulated rivers painted with real spectra."""
 
 import csv
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -33,5 +34,14 @@ def real_spectra(data: Path) -> dict[str, NDArray]:
 def painted_river(seed: int, spectra: dict[str, NDArray]) -> SimulatedRiver:
     rng = np.random.default_rng(seed)
     library = {c: rng.permutation(spectra[c])[:count] for c, count in SPECTRA_PER_RIVER.items()}
-    settings = Simulation(seed=seed, length_km=3, channel_width_m=20 + 20 * (seed % 4), flood=True)
+    settings = Simulation(
+        seed=seed,
+        length_km=3,
+        channel_width_m=20 + 20 * (seed % 4),
+        start=date(2020, 2, 1),
+        end=date(2021, 1, 31),
+        scene_counts={"msi": 4, "oli": 2},
+        cloudy_share=0,
+        shift_m=0,  # the truth is scored where it lies
+    )
     return SimulatedRiver(settings, library)

@@ -23,7 +23,7 @@ from gravelbar.figures.images import (
     round_length,
     true_colour,
 )
-from gravelbar.scene import Flag, Scene
+from gravelbar.scene import UNOBSERVED, Flag, Scene
 
 # Later flags are painted over earlier ones.
 FLAG_COLOURS = {
@@ -82,7 +82,10 @@ def _panels(
     for name, (flag, colour) in FLAG_COLOURS.items():
         where = scene.flagged(flag) & (corridor.inside | (flag != Flag.NODATA))
         if where.any():
-            mask[where], legend[name] = np.array(palette.rgb(colour)) / 255, colour
+            # The ground shows through the flags that leave it observed.
+            opacity = 1 if flag & UNOBSERVED else 0.55
+            mask[where] += opacity * (np.array(palette.rgb(colour)) / 255 - mask[where])
+            legend[name] = colour
     panels = [("True colour", colours, {}), ("Corridor and mask", mask, legend)]
     if fractions is not None:
         cover = muted(colours)

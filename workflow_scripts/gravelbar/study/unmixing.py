@@ -54,7 +54,7 @@ class UnmixingSettings(Settings):
     bands: list[str] | None = None
     """The bands to unmix, by common name. By default, all that a scene has."""
     indices: list[str] = Field(default_factory=lambda: list(INDEX_SETS["five"]))
-    """Indices that N-FINDR and the thesis method add to the bands: a list, or the set `none`, `five` or `all`."""
+    """What N-FINDR and the thesis method add to the bands: a list, or `none`, `five` or `all`."""
     endmembers: EndmemberSettings = EndmemberSettings()
     """Where the endmembers come from. By default N-FINDR finds them."""
     solver: Literal["gravelbar", "pysptools"] = "gravelbar"

@@ -75,7 +75,7 @@ class ClassModel:
         skylight: NDArray,
         near: Neighbours,
     ) -> Estimate:
-        """Where shadow is possible, sun, half shade and full shade are weighed against each other."""
+        """Where shadow is possible, this weighs sun, half shade and full shade."""
         noise = np.full(len(skylight), NOISE)
         sunny = Likelihood.of(
             steps, self.means, self.covariances, noise, self.shallows, SUNLIGHT_SD

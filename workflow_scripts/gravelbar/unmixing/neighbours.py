@@ -12,7 +12,7 @@ COARSENING = 4
 
 
 class Neighbours:
-    """Filters of (pixels,) or (pixels, layers) values. A pixel stands in for a missing neighbour."""
+    """Filters of (pixels, ...) values. A pixel stands in for a neighbour that it lacks."""
 
     def __init__(self, pixels: PixelSet) -> None:
         self.pixels = pixels

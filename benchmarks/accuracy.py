@@ -1,0 +1,260 @@
+"""Both methods and the baselines, side by side, on simulated and real rivers.
+
+    python benchmarks/accuracy.py WORKDIR [PART ...]
+
+The workflow prepares the scenes with its defaults, and every method gets the same ones.
+"""
+
+import argparse
+from collections import defaultdict
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from harness import DATA, cpu_seconds, print_table, run_study
+from kouga_reference import reference_fractions
+from numpy.typing import NDArray
+from painted_rivers import painted_river, real_spectra
+from rivals import ABLATIONS, METHODS, Case, as_adaptive, cases
+from threadpoolctl import threadpool_limits
+
+from gravelbar.corridor import Corridor
+from gravelbar.endmembers import CLASSES
+from gravelbar.io.fraction_files import read_fractions
+from gravelbar.io.layout_files import read_layout
+from gravelbar.io.rasters import read_warped
+from gravelbar.io.result_tables import read_result_table
+from gravelbar.io.simulated_files import SIMULATED_FILES, write_simulated_river
+from gravelbar.monitoring.areas import area_series
+from gravelbar.pixels import PixelSet
+from gravelbar.scene import Scene
+from gravelbar.unmixing.intervals import Z_90
+from gravelbar.unmixing.selection import find_endmembers
+
+SEEDS = range(1000, 1020)  # the method's constants were set on seeds below 100
+UNCLEAR_TIBER_DATES = {"2019-11-07", "2021-01-30"}
+MIXED_BELOW = 0.999
+Pairs = list[tuple[NDArray, NDArray]]
+
+
+def real_run(name: str, workdir: Path) -> Path:
+    river = {"scenes": str(DATA / name / "scenes.csv")}
+    if name == "tiber":
+        river["corridor"] = str(DATA / name / "channel.geojson")
+    else:
+        river |= {
+            "corridor": str(DATA / name / "centreline.geojson"),
+            "dem": str(DATA / name / "dem.tif"),
+        }
+    run_study({"rivers": {name: river}}, workdir / name, f"results/{name}/series.csv")
+    return workdir / name / "results" / name
+
+
+def painted_runs(workdir: Path) -> dict[str, Path]:
+    folder, spectra, rivers = workdir / "painted", real_spectra(DATA), {}
+    for seed in SEEDS:
+        inputs = folder / (name := f"simulated_{seed}")
+        if not inputs.exists():
+            inputs.mkdir(parents=True)
+            paths = {key: inputs / file for key, file in SIMULATED_FILES.items()}
+            write_simulated_river(painted_river(seed, spectra), paths)
+        rivers[name] = {
+            key: f"{name}/{SIMULATED_FILES[key]}" for key in ("corridor", "scenes", "dem")
+        }
+    run_study({"rivers": rivers}, folder, *(f"results/{name}/series.csv" for name in rivers))
+    return {name: folder / "results" / name for name in rivers}
+
+
+def true_fractions(path: Path, pixels: PixelSet) -> NDArray:
+    step = round(pixels.grid.resolution / 5)
+    cover = read_warped(path, pixels.grid.at_resolution(5), resampling="nearest")[0]
+    cells = cover.reshape(pixels.grid.height, step, -1, step)[pixels.rows, :, pixels.cols]
+    return np.column_stack([(cells == code).mean((1, 2)) for code in (1, 2, 3)])
+
+
+def scores(name: str, pairs: Pairs) -> dict[str, Any]:
+    """Of (estimate, reference) pairs, one per date."""
+    known = [np.isfinite(a + b).all(1) for a, b in pairs]
+    pairs = [(a[k], b[k]) for (a, b), k in zip(pairs, known, strict=True)]
+    estimate, truth = (np.vstack(side) for side in zip(*pairs, strict=True))
+    errors = np.abs(estimate - truth)
+    area = np.array([a[:, 0].sum() / b[:, 0].sum() - 1 for a, b in pairs])
+    return {
+        "Method": name,
+        "MAE": f"{errors.mean():.3f}",
+        "MAE, mixed pixels": f"{errors[truth.max(1) < MIXED_BELOW].mean():.3f}",
+        "Gravel area: bias": f"{area.mean():+.1%}",
+        "mean error": f"{np.abs(area).mean():.1%}",
+        "dates within 5%": f"{(np.abs(area) <= 0.05).mean():.0%}",
+    }
+
+
+def simulated(workdir: Path) -> None:
+    runs = painted_runs(workdir)
+    for sensor in ("msi", "oli"):
+        pairs: dict[str, Pairs] = defaultdict(list)
+        areas_covered, pixels_covered, by_width = [], [], defaultdict(list)
+        for seed, (name, results) in zip(SEEDS, runs.items(), strict=True):
+            series = {
+                (r["date"], r["sensor"]): r for r in read_result_table(results / "series.csv")
+            }
+            for day, case in cases(results, sensor).items():
+                mapped = case.corridor.mapped
+                truth = true_fractions(workdir / "painted" / name / "truth" / f"{day}.tif", mapped)
+                for method, function in (METHODS | (ABLATIONS if sensor == "msi" else {})).items():
+                    pairs[method].append((function(case), truth))
+                by_width[20 + 20 * (seed % 4)].append(pairs["adaptive"][-1])
+                row, areas = series[day, sensor], truth.sum(0) * mapped.grid.pixel_ha
+                low, high = (
+                    [float(row[f"{c}_{end}_ha"]) for c in CLASSES] for end in ("low", "high")
+                )
+                areas_covered.append((low <= areas) & (areas <= high))
+                sd = read_fractions(results / "uncertainty" / f"{day}_{sensor}.tif", mapped)
+                within = np.abs(pairs["adaptive"][-1][0] - truth) <= Z_90 * sd
+                pixels_covered.append(within[truth.max(1) < MIXED_BELOW])
+        rows = [scores(method, both) for method, both in pairs.items()]
+        rows += [scores(f"adaptive, {w} m channels", both) for w, both in sorted(by_width.items())]
+        print_table(f"Simulated, {sensor}: {len(areas_covered)} dates of {len(runs)} rivers", rows)
+        covered = {
+            "areas": np.mean(areas_covered, 0),
+            "mixed pixels": np.vstack(pixels_covered).mean(0),
+        }
+        print_table(
+            "How often the 90% intervals hold the truth",
+            [
+                {"Of": of} | {c: f"{s:.0%}" for c, s in zip(CLASSES, shares, strict=True)}
+                for of, shares in covered.items()
+            ],
+        )
+
+
+def tiber(workdir: Path) -> None:
+    results = real_run("tiber", workdir)
+    dates = dict(sorted(cases(results, "msi").items()))
+    dates = {day: case for day, case in dates.items() if day not in UNCLEAR_TIBER_DATES}
+    mapped = next(iter(dates.values())).corridor.mapped
+    channel = read_layout(results / "grid" / "corridor.gpkg").channel
+    dry = shapely.distance(channel, shapely.points(*mapped.centres())) >= 50
+    days, rows = np.array(list(dates), "datetime64[D]").astype(int), []
+    for name, method in METHODS.items():
+        maps = np.array([method(case) for case in dates.values()])
+        water = (
+            area_series(days, maps, np.zeros(len(mapped), int)).total[:, 0, 2]
+            * mapped.grid.pixel_ha
+        )
+        rows.append(
+            {
+                "Method": name,
+                "Water, ha": f"{water.mean():.1f}",
+                "Variation (SD/mean)": f"{water.std(ddof=1) / water.mean():.1%}",
+                "Water on dry land": f"{np.nanmean(maps[:, dry, 2]):.3f}",
+            }
+        )
+    print_table(f"Tiber, {len(dates)} clear dates", rows)
+
+
+def coarsened(case: Case) -> tuple[Case, NDArray, NDArray]:
+    """At three times the pixel size; with each fine pixel's coarse one, and which are whole."""
+    fine = case.scene.subset(case.scene.observed)
+    rows, cols = fine.pixels.rows // 3, fine.pixels.cols // 3
+    pixels = PixelSet.of(
+        fine.pixels.grid.at_resolution(3 * fine.pixels.grid.resolution), rows, cols
+    )
+    owner = pixels.find(rows, cols)
+    counts = np.bincount(owner)
+    reflectance = np.column_stack(
+        [np.bincount(owner, band) / counts for band in fine.reflectance.T]
+    )
+    zones = np.rint(np.bincount(owner, case.corridor.zones[case.scene.observed]) / counts)
+    corridor = Corridor(pixels, zones.astype(np.uint8))
+    scene = Scene(
+        pixels, fine.bands, reflectance.astype(np.float32), np.zeros(len(pixels), np.uint16)
+    )
+    inside = scene.subset(corridor.inside)
+    endmembers = find_endmembers(inside, case.features)
+    mapped = case.corridor.mapped
+    owner = corridor.mapped.find(mapped.rows // 3, mapped.cols // 3)
+    whole = np.bincount(owner[owner >= 0], minlength=len(corridor.mapped)) == 9
+    return Case(scene, corridor, case.sensor, endmembers, endmembers, None), owner, whole
+
+
+def averaged(workdir: Path) -> None:
+    for name, sensor in (("tiber", "msi"), ("kouga", "oli")):
+        pairs: dict[str, Pairs] = defaultdict(list)
+        for day, case in cases(real_run(name, workdir), sensor).items():
+            if day in UNCLEAR_TIBER_DATES or case.scene.observed.mean() < 0.5:
+                continue
+            coarse, owner, whole = coarsened(case)
+            for method in ("adaptive", "thesis", "index thresholds"):
+                fine = METHODS[method](case)[owner >= 0]
+                mean = np.column_stack(
+                    [np.bincount(owner[owner >= 0], f, len(whole)) / 9 for f in fine.T]
+                )
+                pairs[method].append((METHODS[method](coarse)[whole], mean[whole]))
+        title = f"{name} at three times the pixel size, against each method's own fine result"
+        print_table(title, [scores(method, both) for method, both in pairs.items()])
+
+
+def kouga(workdir: Path) -> None:
+    (case,) = cases(real_run("kouga", workdir), "oli").values()
+    truth = reference_fractions(DATA / "kouga", case.corridor.mapped)
+    known = np.isfinite(truth[:, 0])
+    rows = []
+    for name, method in (METHODS | {"orthophotos": lambda _: truth}).items():
+        estimate = method(case)
+        areas = np.nansum(estimate[known], 0) * case.corridor.mapped.grid.pixel_ha
+        row = dict(list(scores(name, [(estimate, truth)]).items())[:3])
+        rows.append(row | {f"{c}, ha": f"{a:.1f}" for c, a in zip(CLASSES, areas, strict=True)})
+    print_table(f"Kouga against its orthophotos, {known.sum()} pixels", rows)
+
+
+def lengthened(case: Case, size: int) -> Case:
+    """The river repeated until its corridor has `size` pixels."""
+    pixels, copies = case.corridor.pixels, -(-size // len(case.corridor.mapped))
+    rows = np.tile(pixels.rows, copies)
+    cols = (pixels.cols + pixels.grid.width * np.arange(copies)[:, None]).ravel()
+    long = PixelSet.of(replace(pixels.grid, width=pixels.grid.width * copies), rows, cols)
+    source = pixels.find(long.rows, long.cols % pixels.grid.width)
+    scene = Scene(long, case.scene.bands, case.scene.reflectance[source], case.scene.flags[source])
+    return replace(
+        case, scene=scene, corridor=Corridor(long, case.corridor.zones[source]), reference=None
+    )
+
+
+def speed(workdir: Path) -> None:
+    results = list(painted_runs(workdir).values())[1]
+    dates = cases(results, "msi")
+    rows = []
+    for label, day in (("summer", next(iter(dates))), ("winter, much in shadow", max(dates))):
+        near = dates[day].corridor.pixels.grow(dates[day].corridor.inside, 6)
+        scene = dates[day].scene.subset(near)
+        short = replace(
+            dates[day],
+            scene=scene,
+            corridor=Corridor(scene.pixels, dates[day].corridor.zones[near]),
+        )
+        case = lengthened(short, 210_000)
+        times = {
+            m: cpu_seconds(partial(f, case), 3)
+            for m, f in (("adaptive", as_adaptive), ("thesis", METHODS["thesis"]))
+        }
+        rows.append(
+            {"Scene": label, "Pixels": f"{len(case.corridor.mapped):,}"}
+            | {m: f"{t:.2f}" for m, t in times.items()}
+        )
+    print_table("CPU seconds, start-up aside", rows)
+
+
+PARTS = {part.__name__: part for part in (simulated, tiber, averaged, kouga, speed)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("workdir", type=Path)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    options = parser.parse_args()
+    with threadpool_limits(1):
+        for part in options.parts or PARTS:
+            PARTS[part](options.workdir.absolute())
