@@ -32,6 +32,10 @@ def _msavi2(nir: NDArray, red: NDArray) -> NDArray:
     return (2 * nir + 1 - np.sqrt(np.maximum((2 * nir + 1) ** 2 - 8 * (nir - red), 0))) / 2
 
 
+def _tndvi(nir: NDArray, red: NDArray) -> NDArray:
+    return np.sqrt(np.maximum(normalised_difference(nir, red) + 0.5, 0))
+
+
 INDICES = {
     "ndvi": Index(("nir", "red"), normalised_difference, "(NIR − R)/(NIR + R)"),
     "evi": Index(("nir", "red", "blue"), _evi, "2.5(NIR − R)/(NIR + 6R − 7.5B + 1)"),
@@ -55,6 +59,11 @@ INDICES = {
     ),
     "brba": Index(("red", "swir1"), _ratio, "R/SWIR1"),
     "psri": Index(("red", "blue", "rededge1"), lambda r, b, e: _ratio(r - b, e), "(R − B)/RE"),
+    "sr": Index(("nir", "red"), _ratio, "NIR/R"),
+    "tndvi": Index(("nir", "red"), _tndvi, "√(NDVI + 0.5)"),
+    "clay_ratio": Index(("swir1", "swir2"), _ratio, "SWIR1/SWIR2"),
+    "ferrous_ratio": Index(("swir1", "nir"), _ratio, "SWIR1/NIR"),
+    "iron_oxide_ratio": Index(("red", "blue"), _ratio, "R/B"),
 }
 INDEX_SETS = {
     "none": (),

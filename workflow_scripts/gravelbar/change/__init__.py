@@ -1,0 +1,1 @@
+"""Change between dates: of fractions, and of any layer."""

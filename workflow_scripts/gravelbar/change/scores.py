@@ -1,0 +1,109 @@
+"""Mapped change against reference change, by the three measures of Stančič (2022)."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from gravelbar.change.fractions import TRANSITIONS, FractionChange
+from gravelbar.change.patches import Patches
+from gravelbar.change.reference import ReferenceChange
+from gravelbar.change.regions import coverage
+from gravelbar.endmembers import CLASSES
+from gravelbar.features import Features
+
+MIN_OBSERVED_SHARE = 0.5  # of a reference polygon, for it to be scored
+SIZE_CLASSES_M2 = (0, 2000, 10_000)
+
+Rows = list[dict[str, Any]]
+
+
+def measure_polygons(change: FractionChange, reference: ReferenceChange) -> Features:
+    """The reference polygons that both dates saw, with the mean mapped difference in each."""
+    grid = change.pixels.grid
+    weights = coverage(reference.polygons, change.pixels).tocsr()
+    seen, areas = weights @ change.observed.astype(float), shapely.area(reference.polygons)
+    kept = seen * grid.resolution**2 >= np.maximum(MIN_OBSERVED_SHARE * areas, 1e-9)
+    means = (weights @ np.nan_to_num(change.difference))[kept] / seen[kept, None]
+    old, new = np.array(TRANSITIONS)[reference.transitions[kept]].T
+    attributes = {"from_class": old, "to_class": new, "area_m2": areas[kept].round(1)}
+    attributes |= {f"{c}_difference": m.round(4) for c, m in zip(CLASSES, means.T, strict=True)}
+    return Features(reference.polygons[kept], grid.crs, attributes)
+
+
+def sensitivity(measured: Features, change: FractionChange) -> Rows:
+    """The mapped difference of each class where the reference has it lost, and gained."""
+    rows = []
+    columns = measured.attributes
+    directions = (("loss", "from_class", -1), ("gain", "to_class", 1))
+    for cover, (direction, role, sign), least in product(CLASSES, directions, SIZE_CLASSES_M2):
+        values = columns[f"{cover}_difference"]
+        values = values[(columns[role] == cover) & (columns["area_m2"] >= least)]
+        row = {"cover": cover, "direction": direction, "min_area_m2": least}
+        row["polygons"] = len(values)
+        if len(values):
+            levels = sign * change.criteria.level(values)
+            row |= {
+                "mean_difference": values.mean(),
+                "sd_difference": values.std(ddof=1) if len(values) > 1 else np.nan,
+                "possible_share": (levels >= 1).mean(),
+                "real_share": (levels >= 2).mean(),
+            }
+        rows.append(row)
+    return rows
+
+
+def check_pixels(patches: Patches, reference: ReferenceChange) -> Features:
+    """The middles of the real patches, confirmed where the reference has the same transition."""
+    change = patches.change
+    chosen = patches.middles(np.isfinite(reference.flows[:, 0]))
+    transition = change.transition[chosen]
+    share = reference.flows[chosen, transition]
+    old, new = np.array(TRANSITIONS)[transition].T
+    attributes = {
+        "from_class": old,
+        "to_class": new,
+        "mapped_share": change.flows[chosen, transition].astype(float).round(3),
+        "reference_share": share.astype(float).round(3),
+        "significant": change.significant[chosen],
+        "confirmed": change.criteria.level(share) >= 1,
+    }
+    x, y = change.pixels.centres()
+    points = np.asarray(shapely.points(x[chosen], y[chosen]))
+    return Features(points, change.pixels.grid.crs, attributes)
+
+
+def precision(checked: Features) -> Rows:
+    """By transition, then for all together."""
+    columns, rows = checked.attributes, []
+    for old, new in (*TRANSITIONS, ("all", "all")):
+        own = (columns["from_class"] == old) & (columns["to_class"] == new) | (old == "all")
+        row: dict[str, Any] = {"from_class": old, "to_class": new}
+        for prefix, where in (("", own), ("significant_", own & columns["significant"])):
+            confirmed = columns["confirmed"][where]
+            row[f"{prefix}checked"], row[f"{prefix}confirmed"] = len(confirmed), confirmed.sum()
+            row[f"{prefix}precision"] = confirmed.mean() if len(confirmed) else np.nan
+        rows.append(row)
+    return rows
+
+
+def correlation(change: FractionChange, reference: ReferenceChange) -> Rows:
+    """Pearson's r, over all pixels and over those where the reference has the class changed."""
+    rows = []
+    for cover, mapped, true in zip(
+        CLASSES, change.difference.T, reference.difference.T, strict=True
+    ):
+        both = np.isfinite(mapped + true)
+        changed = both & (change.criteria.level(true) != 0)
+        for scope, where in (("everywhere", both), ("changed", changed)):
+            r = _pearson(mapped[where], true[where])
+            rows.append({"cover": cover, "scope": scope, "pixels": where.sum(), "r": r})
+    return rows
+
+
+def _pearson(a: NDArray, b: NDArray) -> float:
+    if len(a) < 3 or not np.ptp(a) or not np.ptp(b):
+        return np.nan
+    return float(np.corrcoef(a, b)[0, 1])
