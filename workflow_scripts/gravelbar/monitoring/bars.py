@@ -62,7 +62,9 @@ class BarFinder:
         beyond = np.where(sides < 0, -1, self._neighbours[sides, np.arange(0, 8, 2)])
         wet = (np.maximum(self._water[sides], self._water[beyond]) >= WET).any(1)
         riverside = np.bincount(labels[members], wet | self._channel[members]) > 0
-        return _renumbered(labels, riverside & (np.bincount(labels[members], observed[members]) > 0))
+        return _renumbered(
+            labels, riverside & (np.bincount(labels[members], observed[members]) > 0)
+        )
 
     def _measure(
         self, polygons: NDArray, rings: Rings, labels: NDArray, members: NDArray, observed: NDArray

@@ -4,11 +4,12 @@ from pydantic import Field, PrivateAttr
 
 from gravelbar.study.base import Area, Method, Settings
 from gravelbar.study.catchment import Catchment
+from gravelbar.study.change import ImageSeries
 from gravelbar.study.grain_survey import GrainSurvey
 from gravelbar.study.river import River
 from gravelbar.study.riverscape import Riverscape
 
-GROUPS = ("rivers", "catchments", "riverscapes", "grain_surveys")
+GROUPS = ("rivers", "catchments", "riverscapes", "grain_surveys", "image_series")
 
 
 class Study(Settings):
@@ -24,6 +25,8 @@ class Study(Settings):
     """Reaches mapped from LiDAR and orthophotos, by name."""
     grain_surveys: dict[str, GrainSurvey] = Field(default_factory=dict)
     """Bars whose grain size is measured, by name."""
+    image_series: dict[str, ImageSeries] = Field(default_factory=dict)
+    """Dated rasters of any kind to detect change in, by name."""
 
     _variants: dict[str, River] = PrivateAttr(default_factory=dict)
 

@@ -1,0 +1,57 @@
+"""The figure of the bars, and the report's section on them."""
+
+from gravelbar.bands import SENSOR_LABELS
+from gravelbar.figures.bar_maps import bar_maps
+from gravelbar.io.bar_files import read_bars
+from gravelbar.io.figure_files import save_figure
+from gravelbar.io.records import read_record, write_record
+from gravelbar.io.result_tables import read_result_table
+from gravelbar.io.river_maps import by_scene, read_corridors
+from gravelbar.io.scene_files import read_stored_scene
+from gravelbar.section import Exhibit, Section
+from gravelbar.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    scenes, references = by_scene(job.inputs("scenes")), read_record(job.input("references"))
+    shown = min(
+        read_result_table(job.input("dates")),
+        key=lambda row: (
+            references["dates"].get(row["sensor"]) != row["date"],
+            row["sensor"] != "msi",
+        ),
+    )
+    day, sensor = shown["date"], shown["sensor"]
+    corridor = read_corridors(job.inputs("zones"), scenes)[sensor]
+    scene = read_stored_scene(scenes[day, sensor], corridor.pixels)
+    bars, lives = (
+        read_bars(job.input("outlines"), day, sensor),
+        read_result_table(job.input("bars")),
+    )
+    label = f"Bars on {day}, {SENSOR_LABELS[sensor]}"
+    save_figure(bar_maps(scene, corridor, bars, lives, label, job.title), job.output("figure"))
+
+    finding = f"No bar was found on {day}."
+    if len(bars):
+        count = "one bar" if len(bars) == 1 else f"{len(bars)} bars"
+        finding = (
+            f"On {day}, {count} covered {float(shown['area_ha']):.1f} ha "
+            f"({shown['mid_channel_bars']} in mid-channel)."
+        )
+    note = (
+        "A bar is a patch of the gravel class that reaches the channel or the water, so bare or "
+        "built-up banks can count too. Bars split and merge with the water level."
+    )
+    section = Section(
+        "Bars",
+        [finding],
+        notes=[note],
+        figures=[Exhibit(job.published("figure"), "Bars on the reference date, and their lives.")],
+        files=[
+            Exhibit(job.input("outlines"), "Outlines of every date"),
+            Exhibit(job.input("bars"), "Each bar's life"),
+            Exhibit(job.input("lineage"), "Splits and merges"),
+            Exhibit(job.input("dates"), "Bars by date"),
+        ],
+    )
+    write_record(job.output("section"), section)

@@ -1,0 +1,106 @@
+"""The change between two dates, beside their true colour."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from gravelbar.change.fractions import TRANSITIONS, FractionChange
+from gravelbar.figures.change_palette import CHANGE_CLASS_COLOURS, TRANSITION_COLOURS
+from gravelbar.figures.images import extent_of, muted, overview, true_colour
+from gravelbar.figures.maps import draw_image, finish_map
+from gravelbar.figures.palette import UNOBSERVED
+from gravelbar.figures.style import PAGE_WIDTH_IN, new_figure
+from gravelbar.grid import Grid, Window
+from gravelbar.pixels import PixelSet
+from gravelbar.scene import Scene
+
+DETAIL_PIXELS = 320  # across a panel; with more, a changed pixel could not be seen
+_OUTSIDE = 0.62
+
+
+def detail_window(pixels: PixelSet, interest: NDArray) -> tuple[Window, bool]:
+    """All the pixels if they fit a panel, else the part of most `interest`; and whether a part."""
+    whole = extent_of(pixels)
+    if max(whole.height, whole.width) <= DETAIL_PIXELS:
+        return whole.padded(6), False
+    cell = DETAIL_PIXELS // 4
+    cells = (pixels.rows // cell).astype(np.int64) * pixels.grid.width + pixels.cols // cell
+    _, cells = np.unique(cells, return_inverse=True)
+    busiest = cells == np.bincount(cells, interest).argmax()
+    near = np.ones(len(pixels), bool)
+    for place in (pixels.rows, pixels.cols):
+        near &= np.abs(place - place[busiest].mean()) <= 1.5 * cell
+    return extent_of(pixels.subset(near)).padded(6), True
+
+
+def four_panels(grid: Grid, title: str, below: float) -> tuple[Figure, Any]:
+    """Laid out to suit the map's shape, with `below` inches for legends."""
+    aspect = grid.height / grid.width
+    rows, cols = (4, 1) if aspect < 0.3 else (1, 4) if aspect > 2 else (2, 2)
+    height = min(rows * (aspect * (PAGE_WIDTH_IN / cols - 0.12) + 0.3) + 0.4 + below, 9.5)
+    figure, panels = new_figure(rows, cols, title=title, height=height)
+    return figure, panels.ravel()
+
+
+def legend_below(axes: Any, colours: Mapping[str, Any], columns: int) -> None:
+    handles = [Patch(facecolor=c, edgecolor="#999999", label=name) for name, c in colours.items()]
+    axes.legend(
+        handles=handles,
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        ncols=columns,
+        fontsize=7,
+        handlelength=1,
+        columnspacing=1,
+        borderaxespad=0.2,
+    )
+
+
+def change_maps(
+    change: FractionChange, scenes: Sequence[Scene], labels: Sequence[str], title: str
+) -> Figure:
+    sure = (change.level == 2) & change.significant
+    window, is_part = detail_window(change.pixels, sure)
+    grid = change.pixels.grid.window(window)
+    title += ", the reach that changed most" if is_part else ""
+    figure, (first, second, gravel, transitions) = four_panels(grid, title, 0.75)
+    narrow = grid.height > 2 * grid.width
+    for axes, scene, label in zip((first, second), scenes, labels, strict=True):
+        colours, own_grid = _true_colour(scene, grid)
+        draw_image(axes, colours, own_grid)
+        finish_map(axes, grid.bounds, label.replace(", ", "\n" if narrow else ", "), axes is first)
+
+    low, high = change.criteria.possible, change.criteria.real
+    names = (f"≤ −{high:g}", f"≤ −{low:g}", "little", f"≥ +{low:g}", f"≥ +{high:g}")
+    shades = [CHANGE_CLASS_COLOURS[n] for n in (1, 3, 5, 7, 9)]
+    palette = ListedColormap([*shades, UNOBSERVED])
+    levels = np.where(change.observed, change.criteria.level(change.difference[:, 0]), 3)
+    moves = np.array([to_rgb(TRANSITION_COLOURS[t]) for t in TRANSITIONS])[change.transition]
+    moves[~sure], moves[~change.observed] = to_rgb(shades[2]), to_rgb(UNOBSERVED)
+    for axes in (gravel, transitions):
+        draw_image(axes, muted(colours) * _OUTSIDE, own_grid)
+    norm = BoundaryNorm(np.arange(-2.5, 4), palette.N)
+    draw_image(gravel, overview(change.pixels, levels, window)[0], grid, cmap=palette, norm=norm)
+    draw_image(transitions, overview(change.pixels, moves, window)[0], grid)
+    finish_map(gravel, grid.bounds, "Change in gravel fraction", furniture=False)
+    finish_map(transitions, grid.bounds, "Real, significant change", furniture=False)
+    hidden = {} if change.observed.all() else {"not seen": UNOBSERVED}
+    across = 1 if narrow else 6 if grid.height < 0.3 * grid.width else 3
+    legend_below(gravel, dict(zip(names, shades, strict=True)) | hidden, across)
+    keys = {f"{old} to {new}": TRANSITION_COLOURS[old, new] for old, new in TRANSITIONS}
+    legend_below(transitions, keys, {3: 2, 6: 3}.get(across, 1))
+    return figure
+
+
+def _true_colour(scene: Scene, grid: Grid) -> tuple[NDArray, Grid]:
+    """Of a scene on any pixel size, covering `grid`."""
+    left, bottom, right, top = grid.bounds
+    row, col = np.floor(scene.pixels.grid.position(left, top)).astype(int)
+    last_row, last_col = np.ceil(scene.pixels.grid.position(right, bottom)).astype(int)
+    window = Window(row, col, last_row - row, last_col - col)
+    return overview(scene.pixels, true_colour(scene), window)
