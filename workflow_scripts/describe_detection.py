@@ -12,6 +12,8 @@ from gravelbar.section import Exhibit, Section
 from gravelbar.workflow.job import Job
 
 MAX_UNDEFINED_SHARE = 0.02
+# What these operators give when three quarters of a value are lost; little can fall further.
+DEEP_FALL = {"relative": -75, "ratio": 0.25}
 TABLES = {
     "class_areas": "Hectares by change class",
     "land_use": "Major change by baseline land use",
@@ -68,6 +70,12 @@ def warnings(layer: str, rows: Sequence[Mapping[str, str]]) -> list[str]:
         return [
             f"The {worst['operator']} difference of {layer} has no value on up to "
             f"{undefined:,.1f} ha, where it would divide by nearly zero. Set `operator: absolute`."
+        ]
+    floor = DEEP_FALL.get(worst["operator"], float("-inf"))
+    if any(row["sd"] and float(row["mean"]) - 2 * float(row["sd"]) < floor for row in rows):
+        return [
+            f"Large rises from dark ground widen the {worst['operator']} difference of {layer} so "
+            "much that few falls can count as major. Set `operator: absolute`."
         ]
     return [
         f"No ground has {layer} in both {row['before']} and {row['after']}, so that pair's "

@@ -18,7 +18,6 @@ COMPOSITES = {
     "mineral": ("clay_ratio", "ferrous_ratio", "iron_oxide_ratio"),
     "hydrothermal": ("clay_ratio", "iron_oxide_ratio", "sr"),
 }
-_RATIOS = {*COMPOSITES["mineral"], "sr", "brba", "brightness"}
 _DERIVED = (*INDICES, *PRINCIPAL, *COMPONENTS, *COMPOSITES)
 
 
@@ -51,12 +50,6 @@ class Layers:
 
 def expand(names: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(part for name in names for part in COMPOSITES.get(name, (name,))))
-
-
-def default_operator(layer: str, bands: Sequence[str]) -> str:
-    """A relative difference has no value where the earlier date is zero, as at every new bar."""
-    positive = layer in _RATIOS or (layer in bands and layer not in (*_DERIVED, *CLASSES))
-    return "relative" if positive else "absolute"
 
 
 def check_layer_name(name: str) -> str:

@@ -35,7 +35,9 @@ def stacked_pca(before: NDArray, after: NDArray) -> StackedChange:
     if guide_variance <= 1e-12 * variances.sum():
         return StackedChange(stack.sum(1) * 0, 0, np.nan, np.nan)
     correlations = (guide @ axes) * np.sqrt(variances / guide_variance)
-    best = int(np.abs(correlations).argmax())
+    # One that weighs both dates alike is the landscape, which follows any change in contrast.
+    opposed = (axes[:bands] * axes[bands:]).sum(0) < 0
+    best = int((np.abs(correlations) + opposed).argmax())
     scores = stack @ (axes[:, best] * np.sign(correlations[best])).astype(stack.dtype)
     share = variances[best] / variances.sum()
     return StackedChange(scores - np.nanmean(scores), best + 1, abs(correlations[best]), share)

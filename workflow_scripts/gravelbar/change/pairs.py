@@ -68,11 +68,11 @@ def flow_warning(pair: Mapping[str, Any]) -> str:
 
 
 def longer_archive(used: Collection[Key]) -> str:
-    """`msi` or `landsat`: which spans more time."""
+    """`msi` or `landsat`: the finer, unless the other spans over a year more."""
     days: dict[str, list[int]] = {}
     for day, sensor in used:
         days.setdefault(family_of(sensor), []).append(_day(day))
-    return max(days, key=lambda family: (np.ptp(days[family]), family))
+    return max(days, key=lambda family: np.ptp(days[family]) + 365 * (family == "msi"))
 
 
 def family_of(sensor: str) -> str:

@@ -27,7 +27,7 @@ def detail_window(pixels: PixelSet, interest: NDArray) -> tuple[Window, bool]:
     """All the pixels if they fit a panel, else the part of most `interest`; and whether a part."""
     whole = extent_of(pixels)
     if max(whole.height, whole.width) <= DETAIL_PIXELS:
-        return whole.padded(6), False
+        return whole.padded(4), False
     cell = DETAIL_PIXELS // 4
     cells = (pixels.rows // cell).astype(np.int64) * pixels.grid.width + pixels.cols // cell
     _, cells = np.unique(cells, return_inverse=True)
@@ -35,7 +35,7 @@ def detail_window(pixels: PixelSet, interest: NDArray) -> tuple[Window, bool]:
     near = np.ones(len(pixels), bool)
     for place in (pixels.rows, pixels.cols):
         near &= np.abs(place - place[busiest].mean()) <= 1.5 * cell
-    return extent_of(pixels.subset(near)).padded(6), True
+    return extent_of(pixels.subset(near)).padded(4), True
 
 
 def four_panels(grid: Grid, title: str, below: float) -> tuple[Figure, Any]:

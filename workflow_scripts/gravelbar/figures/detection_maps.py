@@ -14,7 +14,7 @@ from gravelbar.figures.images import extent_of
 from gravelbar.figures.maps import draw_image, finish_map
 from gravelbar.figures.palette import GAIN, LOSS, UNOBSERVED
 from gravelbar.figures.style import new_figure
-from gravelbar.grid import Grid
+from gravelbar.grid import Grid, Window
 from gravelbar.pixels import PixelSet
 
 _MAX_SIDE = 1000
@@ -30,24 +30,25 @@ def detection_maps(
     title: str,
 ) -> Figure:
     """`classes` are without and with the mask; `timing` numbers the last loss's and gain's date."""
-    figure, panels = four_panels(pixels.grid.window(extent_of(pixels)), title, 1.1)
+    figure, panels = four_panels(pixels.grid.window(_frame(pixels)), title, 1.1)
+    gap = "\n" if panels[0].get_gridspec().ncols == 4 else ", "
     palette = ListedColormap(CHANGE_CLASS_COLOURS)
     for axes, values, name in zip(panels, classes, ("Unmasked", "Masked"), strict=False):
         image, grid = _sampled(pixels, np.where(values > 0, values, np.nan))
         shown = draw_image(axes, image, grid, cmap=palette, vmin=0.5, vmax=11.5)
-        finish_map(axes, grid.bounds, f"{name},\n{pair}", axes is panels[0])
+        finish_map(axes, grid.bounds, name + gap + pair, axes is panels[0])
     options = {"location": "bottom", "aspect": 45, "shrink": 0.8, "pad": 0.03}
     label = "Class: 1 is a fall of over 2.5 SD, 6 no change, 11 a rise of over 2.5 SD"
     figure.colorbar(shown, ax=panels[:2], ticks=range(1, 12), label=label, **options)
 
-    ages = colormaps["viridis_r"](np.linspace(0.1, 1, len(dates) - 1))
+    ages = colormaps["viridis"](np.linspace(0, 0.9, len(dates) - 1))[::-1]
     palette = ListedColormap(ages).with_extremes(under=CHANGE_CLASS_COLOURS[5])
     norm = BoundaryNorm(np.arange(len(dates)) + 0.5, palette.N)
     for axes, values, kind in zip(panels[2:], timing.T, ("fall", "rise"), strict=True):
         image, grid = _sampled(pixels, values)
         shown = draw_image(axes, image, grid, cmap=palette, norm=norm)
         finish_map(axes, grid.bounds, f"Latest major {kind}", furniture=False)
-    bar = figure.colorbar(shown, ax=panels[2:], label="First seen in", **options)
+    bar = figure.colorbar(shown, ax=panels[2:], label="Date of the image that shows it", **options)
     ticks = range(1, len(dates), -(-(len(dates) - 1) // _MAX_TICKS))
     bar.set_ticks(list(ticks), labels=[dates[n] for n in ticks], fontsize=7)
     bar.minorticks_off()
@@ -80,9 +81,15 @@ def area_trends(rows: Sequence[Mapping[str, str]], title: str) -> Figure:
     return figure
 
 
+def _frame(pixels: PixelSet) -> Window:
+    """With room below for the scale bar."""
+    extent = extent_of(pixels)
+    return extent._replace(height=extent.height + max(extent.height, extent.width) // 14)
+
+
 def _sampled(pixels: PixelSet, values: NDArray) -> tuple[NDArray, Grid]:
     """An image thinned to fit a page: classes and dates cannot be averaged."""
-    window = extent_of(pixels)
+    window = _frame(pixels)
     step = -(-max(window.height, window.width) // _MAX_SIDE)
     grid = pixels.grid.window(window).at_resolution(pixels.grid.resolution * step)
     image = np.full(grid.shape, np.nan, np.float32)

@@ -13,11 +13,11 @@ Codes = Annotated[
 
 
 class ClassCodes(Settings):
-    gravel: Codes = [1]
+    gravel: Codes = Field([1])
     """The value, or values, of gravel."""
-    vegetation: Codes = [2]
+    vegetation: Codes = Field([2])
     """Of vegetation."""
-    water: Codes = [3]
+    water: Codes = Field([3])
     """Of water. Any value not listed is unmapped."""
 
     @model_validator(mode="after")
@@ -124,8 +124,8 @@ class BaselineLandUse(Settings):
 class DetectionSettings(Settings):
     layers: list[Layer] = Field(["red", "ndvi"], min_length=1)
     """Bands, indices, `pc1` to `pc3`, tasselled-cap components, composites or fractions."""
-    operator: Literal["auto", "absolute", "relative", "symmetric", "ratio", "residual"] = "auto"
-    """`auto` is `relative` for bands and ratios, and `absolute` for layers that can be zero."""
+    operator: Literal["absolute", "relative", "symmetric", "ratio", "residual"] = "absolute"
+    """How two dates are differenced. Those that divide do badly on dark water and near zero."""
     pairing: list[Literal["cumulative", "successive"]] = Field(
         ["cumulative", "successive"], min_length=1
     )
@@ -148,7 +148,7 @@ class DetectionSettings(Settings):
 
 class RiverDetection(DetectionSettings):
     sensor: Literal["msi", "landsat"] | None = None
-    """Whose scenes. By default those that span more time."""
+    """Whose scenes. By default Sentinel-2's, unless Landsat's span over a year more."""
     dates: list[datetime.date] = Field(default_factory=list)
     """Which scenes. By default one a year: clear, and near the reference date's season."""
 

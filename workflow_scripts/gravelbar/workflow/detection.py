@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gravelbar.change.layers import Layers, default_operator, expand
+from gravelbar.change.layers import Layers, expand
 from gravelbar.change.multiresolution import Detection, detect
 from gravelbar.change.multivariate import change_vectors, stacked_pca
 from gravelbar.change.operators import classify, describe_distribution, major_gain, major_loss
@@ -80,8 +80,6 @@ class _Run:
         """Write one layer's maps, add its rows to `tables`, and return its classes."""
         pixels, settings, hectares = self._pixels, self._settings, self._pixels.grid.pixel_ha
         old, new, operator = before[layer], after[layer], settings["operator"]
-        if operator == "auto":
-            operator = default_operator(layer, before.bands)
         mask = (settings[key] for key in ("smoothing", "window", "mask_buffer"))
         detection = detect(pixels, old, new, operator, *mask)
         write_detection(folder, layer, pixels, detection)
