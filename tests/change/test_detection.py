@@ -42,7 +42,7 @@ def test_transforms():
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("evi", "needs blue"), ("wetness", "swir2"), ("pc3", "more bands"), ("ndiv", "`ndvi`")],
+    [("evi", "needs blue"), ("wetness", "swir2"), ("pc3", "more bands"), ("ndvii", "`ndvi`")],
 )
 def test_a_layer_that_cannot_be_made_says_why(name, message):
     assert message in layer_problem(name, ("red", "nir"))
