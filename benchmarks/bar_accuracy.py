@@ -62,9 +62,8 @@ def main(folder: Path) -> None:
             f"median absolute error of area_m2 {np.median(np.abs(outline[found])):.0%} "
             f"(bias {np.median(outline[found]):+.0%}), of gravel_m2 "
             f"{np.median(np.abs(gravel[found])):.0%} (bias {np.median(gravel[found]):+.0%}); "
-            f"position right for {(island == mid_channel)[found].sum()}; of {island.sum():.0f} true "
-            f"islands {island[found].sum():.0f} found and {(island * mid_channel)[found].sum():.0f} "
-            "called mid-channel"
+            f"position right for {(island == mid_channel)[found].sum()}, of which "
+            f"{(island * mid_channel)[found].sum():.0f} of {island.sum():.0f} true islands"
         )
 
 

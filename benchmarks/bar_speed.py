@@ -7,6 +7,7 @@ workflow; a few water levels are reused. The peer only traces contours, on the d
 """
 
 import argparse
+import os
 import resource
 import tempfile
 from collections import Counter
@@ -39,8 +40,13 @@ def make_river(km: float, folder: Path) -> Corridor:
     for n, stage in enumerate(STAGES):
         bank = np.clip(np.abs(across) - 5 + rng.normal(0, 0.1, len(pixels)), 0, 1)
         gravel = (1 - bank) * np.clip(height - stage + rng.normal(0.3, 0.05, len(pixels)), 0, 1)
-        values = np.column_stack([gravel, bank, 1 - bank - gravel, rng.random(len(pixels))])
-        write_fractions(folder / f"{n}.tif", pixels, values.astype(np.float32))
+        values = np.column_stack([gravel, bank, 1 - bank - gravel])
+        write_fractions(
+            folder / f"{n}.tif",
+            pixels,
+            values.astype(np.float32),
+            rng.random(len(pixels), np.float32),
+        )
     return Corridor(pixels, np.where(np.abs(across) <= 5, Zone.CHANNEL, Zone.BUFFER))
 
 
@@ -49,6 +55,7 @@ def main() -> None:
     parser.add_argument("--km", type=float, default=250)
     parser.add_argument("--dates", type=int, default=1000)
     arguments = parser.parse_args()
+    os.environ["GDAL_CACHEMAX"] = "128"  # as in every job
     seconds: Counter[str] = Counter()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

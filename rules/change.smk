@@ -73,6 +73,7 @@ rule describe_bars:
         bars=rules.track_bars.output.bars,
         dates=rules.track_bars.output.dates,
         lineage=rules.track_bars.output.lineage,
+        layout=LAYOUT,
         references=upstream(rules.choose_references.output.references),
         scenes=PRODUCTS.each_date(READY.scene),
         zones=EACH_ZONES,

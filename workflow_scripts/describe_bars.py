@@ -1,9 +1,11 @@
 """The figure of the bars, and the report's section on them."""
 
 from gravelbar.bands import SENSOR_LABELS
+from gravelbar.features import Features
 from gravelbar.figures.bar_maps import bar_maps
 from gravelbar.io.bar_files import read_bars
 from gravelbar.io.figure_files import save_figure
+from gravelbar.io.layout_files import read_layout
 from gravelbar.io.records import read_record, write_record
 from gravelbar.io.result_tables import read_result_table
 from gravelbar.io.river_maps import by_scene, read_corridors
@@ -45,7 +47,8 @@ def main(job: Job) -> None:
     section = Section(
         "Bars",
         [finding],
-        notes=[note],
+        warnings(bars, read_layout(job.input("layout")).channel.area > 0),
+        [note],
         figures=[Exhibit(job.published("figure"), "Bars on the reference date, and their lives.")],
         files=[
             Exhibit(job.input("outlines"), "Outlines of every date"),
@@ -55,3 +58,20 @@ def main(job: Job) -> None:
         ],
     )
     write_record(job.output("section"), section)
+
+
+def warnings(bars: Features, has_bed: bool) -> list[str]:
+    if not len(bars):
+        return []
+    shares = bars.attributes["area_m2"] / bars.attributes["area_m2"].sum()
+    if has_bed and (outside := 1 - shares @ bars.attributes["channel_share"]) > 0.5:
+        return [
+            f"{outside:.0%} of the bars' area lies outside the river's polygon, and may be quays, "
+            "roads or bare fields. Check bars/bars.png, and filter bars.gpkg by `channel_share`."
+        ]
+    if (cut := shares @ bars.attributes["cut_by_corridor"]) > 0.5:
+        return [
+            f"Bars that reach the corridor's edge hold {cut:.0%} of the bars' area, and may be "
+            "larger than outlined. Raise `buffer_m` to see them whole."
+        ]
+    return []

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import shapely
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
@@ -45,20 +46,32 @@ def bar_maps(
         top.text(*points[n], text, size=6.5, ha="center", va="center", path_effects=HALO)
     finish_map(top, grid.bounds, label + (", the reach with most gravel" if is_part else ""))
 
-    for position, colour in POSITION_COLOURS.items():
-        own = [bar for bar in lives if bar["position"] == position]
-        km, area = (np.array([bar[key] for bar in own], float) for key in ("river_km", "area_m2"))
-        first, last = (np.array([b[f"{e}_date"] for b in own], "M8[D]") for e in ("first", "last"))
-        widths = np.clip(np.sqrt(area) / 60, 0.4, 4)
-        bottom.vlines(km, first, last, colour, linewidths=widths, alpha=0.8)
-        bottom.scatter(km, first, (widths + 1) ** 2, colour, linewidths=0)
-    bottom.set(xlabel="River kilometre", title="Each bar from first to last sight; width by area")
-    if not lives:
-        bottom.set(xticks=[], yticks=[])
+    _draw_lives(bottom, lives)
     handles = [Line2D([], [], c=colour) for colour in POSITION_COLOURS.values()]
     names = [position.replace("_", "-") for position in POSITION_COLOURS]
     figure.legend(handles, names, loc="upper right", ncols=2)
     return figure
+
+
+def _draw_lives(axes: Axes, lives: Sequence[Mapping[str, str]]) -> None:
+    one_date = len({bar[end] for bar in lives for end in ("first_date", "last_date")}) < 2
+    for position, colour in POSITION_COLOURS.items():
+        own = [bar for bar in lives if bar["position"] == position]
+        km, area = (np.array([bar[key] for bar in own], float) for key in ("river_km", "area_m2"))
+        if one_date:
+            axes.vlines(km, 0, area / 10_000, colour, linewidths=2)
+            axes.set(title="The area of each bar", ylabel="Area (ha)")
+            continue
+        first, last = (np.array([b[f"{e}_date"] for b in own], "M8[D]") for e in ("first", "last"))
+        widths = np.clip(np.sqrt(area) / 60, 0.4, 4) * min(1, 150 / len(lives)) ** 0.5
+        axes.vlines(km, first, last, colour, linewidths=widths, alpha=0.8)
+        axes.scatter(km, first, (1.6 * widths + 0.5) ** 2, colour, linewidths=0)
+        axes.set_title("Each bar from first to last sight; width by area")
+    axes.set_xlabel("River kilometre")
+    if one_date:
+        axes.set_ylim(bottom=0)
+    if not lives:
+        axes.set(xticks=[], yticks=[], title="No bar on any date")
 
 
 def _labelled(points: NDArray, areas: NDArray, bounds: Sequence[float]) -> list[int]:
