@@ -1,0 +1,67 @@
+"""What can be told of a riverscape's inputs without processing them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import shapely
+
+from gravelbar.errors import GravelbarError, InputError
+from gravelbar.features import Features
+from gravelbar.io.survey_rasters import Dem, name_bands, place_raster
+from gravelbar.io.survey_vectors import read_class_samples, read_course
+from gravelbar.riverscape.classes import Class, Mesohabitat
+from gravelbar.riverscape.placement import Placement
+from gravelbar.riverscape.samples import listed
+from gravelbar.study.riverscape import Riverscape
+
+
+def problems(riverscape: Riverscape) -> list[str]:
+    found: list[str] = []
+
+    @contextmanager
+    def noted() -> Iterator[None]:
+        try:
+            yield
+        except GravelbarError as error:
+            found.append(str(error))
+
+    dem = image = None
+    with noted():
+        if path := _given(riverscape.dem):
+            dem = Dem.open(path, riverscape.dem_unit, riverscape.crs).placement
+    if path := _given(riverscape.image):
+        with noted():
+            image = place_raster(path, riverscape.crs, riverscape.resolution_m)
+            name_bands(path, riverscape.image_bands)
+        if dem and image and not _overlap(dem, image):
+            found.append(f"{path}: does not overlap the DEM. Check that each has the right CRS.")
+    with noted():
+        if (path := _given(riverscape.centreline)) and (raster := dem or image):
+            read_course(path, riverscape.centreline_layer, raster.grid.crs, raster.footprint, 0)
+    for file, legend in (
+        (riverscape.samples, Class),
+        (riverscape.mesohabitat_samples, Mesohabitat),
+    ):
+        with noted():
+            if path := _given(file):
+                samples = read_class_samples(path, image.grid.crs if image else "EPSG:4326", legend)
+                outside = [
+                    name
+                    for name, shape in zip(samples.names, samples.geometries, strict=True)
+                    if image and not shapely.intersects(image.footprint, shape)
+                ]
+                if outside:
+                    cause = f"has samples outside the image: {listed(outside)}"
+                    raise InputError(path, cause, "Move or delete them; a run leaves them out.")
+    return list(dict.fromkeys(found))
+
+
+def _given(file: str | None) -> Path | None:
+    """None also for a product of the study, which may not be there yet."""
+    return Path(file) if file and Path(file).is_absolute() else None
+
+
+def _overlap(a: Placement, b: Placement) -> bool:
+    moved = Features(shapely.get_parts(a.footprint), a.grid.crs).to_crs(b.grid.crs)
+    return bool(shapely.intersects(moved.geometries, b.footprint).any())
