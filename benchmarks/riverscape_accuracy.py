@@ -7,16 +7,19 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 import shapely
+import yaml
 from numpy.typing import NDArray
 
 from gravelbar.accuracy import Confusion, error_summary
 from gravelbar.features import Features
 from gravelbar.grid import Grid, Window
 from gravelbar.io.geopackages import write_features
+from gravelbar.io.geotiffs import write_raster
 from gravelbar.io.rasters import raster_info, read_raster, read_warped
 from gravelbar.riverscape.heights import METRES
 from gravelbar.riverscape.layers import Layers, Orthophoto
@@ -28,42 +31,35 @@ from gravelbar.riverscape.tiling import segment_in_tiles
 from gravelbar.study.riverscape import Segmentation
 
 PHOTOS = ("26607", "26758", "27113")
+CLASSIFIERS = ("svm", "random_forest")
 CLASSES = (1, 2, 3)  # water, sediment, vegetation
 
 
-def yuba_study(data: Path, folder: Path) -> Path:
-    """A study whose centreline follows the middle of the published wetted area."""
-    depth_file = data / "yuba_gravel_bar/h001000.tif"
-    grid, wet = raster_info(depth_file).grid, read_raster(depth_file)[0] > 1
-    cols = np.flatnonzero(wet.sum(0) > 10)[::10]
-    rows = np.array([np.median(np.flatnonzero(wet[:, col])) for col in cols])
-    line = Features(np.array([shapely.linestrings(*grid.centres(rows, cols))]), grid.crs)
-    write_features(folder / "line.gpkg", "line", line, "LineString")
-    dem = (data / "yuba_gravel_bar/dem.tif").resolve()
-    (folder / "study.yaml").write_text(
-        f"riverscapes:\n  yuba: {{dem: {dem}, centreline: line.gpkg}}\n"
-    )
-    return folder / "study.yaml"
-
-
-def yuba_heights(data: Path, result: Path) -> tuple[NDArray, NDArray]:
-    """Ours and the published ones, in metres, wherever there is a published one."""
-    grid = raster_info(result).grid
-    published = read_warped(data / "yuba_gravel_bar/dem_detrend.tif", grid)[0]
-    known = np.isfinite(published)
-    return read_raster(result)[0][known], published[known] * METRES["us_survey_foot"]
-
-
 def score_yuba(data: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        target = "results/yuba/relative_elevation.tif"
-        command = [sys.executable, "-m", "gravelbar", "run", yuba_study(data, Path(folder)), target]
+    """The DEM as published holds the river bed; with the water added it is what LiDAR sees."""
+    data = (data / "yuba_gravel_bar").resolve()
+    grid = raster_info(data / "dem.tif").grid
+    bed, depth = (read_warped(data / name, grid)[0] for name in ("dem.tif", "h001000.tif"))
+    cols = np.flatnonzero((depth > 1).sum(0) > 10)[::10]
+    rows = np.array([np.median(np.flatnonzero(depth[:, col] > 1)) for col in cols])
+    line = Features(np.array([shapely.linestrings(*grid.centres(rows, cols))]), grid.crs)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, dems = Path(scratch), {"bed": str(data / "dem.tif"), "surface": "surface.tif"}
+        write_features(folder / "line.gpkg", "line", line, "LineString")
+        write_raster(folder / "surface.tif", grid, (bed + depth)[None], ["elevation"])
+        study = {name: {"dem": dem, "centreline": "line.gpkg"} for name, dem in dems.items()}
+        (folder / "study.yaml").write_text(yaml.safe_dump({"riverscapes": study}))
+        targets = [f"results/{name}/relative_elevation.tif" for name in dems]
+        command = [sys.executable, "-m", "gravelbar", "run", folder / "study.yaml", *targets]
         subprocess.run(command, check=True, capture_output=True)
-        ours, published = yuba_heights(data, Path(folder, target))
-    both = np.isfinite(ours)
-    print(f"Yuba: {both.mean():.1%} of the published cells, from {published.min():.1f} to", end=" ")
-    print(f"{published.max():.1f} m; r = {np.corrcoef(ours[both], published[both])[0, 1]:.4f}")
-    print({name: round(value, 3) for name, value in error_summary(ours, published).items()})
+        for name, target in zip(dems, targets, strict=True):
+            ours = read_raster(folder / target)[0]
+            published = read_warped(data / "dem_detrend.tif", raster_info(folder / target).grid)[0]
+            published *= METRES["us_survey_foot"]
+            both = np.isfinite(ours + published)
+            errors = {key: round(value, 3) for key, value in error_summary(ours, published).items()}
+            print(f"Yuba, {name}: r {np.corrcoef(ours[both], published[both])[0, 1]:.3f}, {errors}")
+    print(f"Median depth of the deepest water: {np.median(np.nanmax(depth[:, cols], 0)):.1f} ft")
 
 
 def photo_objects(data: Path, number: str) -> tuple[Objects, NDArray]:
@@ -102,18 +98,32 @@ def score_photos(data: Path) -> None:
     objects, counts = replace(parts[0], groups=groups), np.concatenate(counts)
     photo = np.repeat(np.arange(len(PHOTOS)), [len(part) for part in parts])
     codes = np.where(counts.max(1) > counts.sum(1) / 2, counts.argmax(1), 0)
-    print("features, classifier: kappa by labelled pixel (by object) on", ", ".join(PHOTOS))
-    for features in (default_groups(objects), ("spectral",)):
-        for kind in ("svm", "random_forest"):
-            learner, results = Learner(objects, codes, features, kind), []
-            for held_out in range(len(PHOTOS)):
-                rows = np.flatnonzero((photo == held_out) & counts[:, 1:].any(1))
-                mapped = learner.classify(np.flatnonzero((photo != held_out) & (codes > 0)), rows)
-                pixels = Confusion(CLASSES, counts[rows, 1:].T @ (mapped[:, None] == CLASSES))
-                by_object = Confusion.of(codes[rows], mapped, CLASSES)
-                results.append(f"{pixels.kappa:.3f} ({by_object.kappa:.3f})")
-                results[-1] += f" sediment {pixels.producers[1]:.2f}/{pixels.users[1]:.2f}"
-            print(f"{'+'.join(features)}, {kind}: {', '.join(results)}")
+    everything = range(len(PHOTOS))
+
+    def kappas(learner: Learner, training: list[int]) -> dict[int, tuple[float, float]]:
+        """By labelled pixel and by object, on each of the other photos."""
+        classes, found = (
+            learner.classify(np.flatnonzero(np.isin(photo, training) & (codes > 0))),
+            {},
+        )
+        for scored in set(everything) - set(training):
+            rows = photo == scored
+            pixels = Confusion(CLASSES, counts[rows, 1:].T @ (classes[rows, None] == CLASSES))
+            found[scored] = pixels.kappa, Confusion.of(codes[rows], classes[rows], CLASSES).kappa
+        return found
+
+    print("Kappa by labelled pixel (by object) on", ", ".join(PHOTOS))
+    outer, inner = {}, {}
+    for features, kind in product((default_groups(objects), ("spectral",)), CLASSIFIERS):
+        name, learner = f"{'+'.join(features)}, {kind}", Learner(objects, codes, features, kind)
+        others = [[m for m in everything if m != n] for n in everything]
+        outer[name] = ["{:.3f} ({:.3f})".format(*kappas(learner, others[n])[n]) for n in everything]
+        singles = [kappas(learner, [n]) for n in everything]
+        inner[name] = [singles[a][b][0] + singles[b][a][0] for a, b in others]
+        print(f"{name}: {', '.join(outer[name])}")
+    for n in everything:
+        best = max(inner, key=lambda name: inner[name][n])
+        print(f"{PHOTOS[n]}, with the choice of the other two photos ({best}): {outer[best][n]}")
 
 
 if __name__ == "__main__":

@@ -35,6 +35,11 @@ def main(job: Job) -> None:
         Exhibit(job.published("map"), "Height above the channel, slope and the valley bottom."),
         Exhibit(job.published("plot"), "The channel's elevation, from which heights count."),
     ]
+    notes = [
+        record["unit"],
+        "Heights count from the channel as the DEM shows it: from the water's surface in most "
+        "LiDAR, but from the bed in a bathymetric survey.",
+    ]
     files = {
         "height": "Height above the channel, in metres",
         "slope": "Slope, in degrees",
@@ -42,7 +47,5 @@ def main(job: Job) -> None:
         "profile": "The channel's long profile",
     }
     links = [Exhibit(job.input(name), caption) for name, caption in files.items()]
-    section = Section(
-        "Terrain", [finding], record["warnings"], [record["unit"]], figures, [], links
-    )
+    section = Section("Terrain", [finding], record["warnings"], notes, figures, [], links)
     write_record(job.output("section"), section)

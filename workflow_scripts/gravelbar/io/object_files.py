@@ -110,7 +110,7 @@ def write_object_layer(
         window = Window(int(top), int(left), int(bottom - top), int(right - left))
         pixels, outlines = read_raster(ids, window)[0], Outlines(objects.grid)
         outlines.add(window, pixels * np.append(False, tiles == tile)[pixels])
-        shapes = np.array([outlines.of(row + 1) for row in rows], object)
+        shapes = np.array([outlines.of(row + 1) for row in rows.tolist()])
         attributes = {name: values[rows] for name, values in columns.items()}
         if not tile:
             write_features(path, layer, Features(shapes, objects.grid.crs, attributes), "Polygon")

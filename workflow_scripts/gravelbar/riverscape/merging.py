@@ -153,7 +153,7 @@ def _choose(
         cost = merged - regions[a, _HETEROGENEITY] - regions[b, _HETEROGENEITY]
         bits = np.int64(np.float32(cost).view(np.int32))
         # Small pairs first, in no order: else a flat area would grow one pixel per pass.
-        size = min(np.int64(regions[a, _SIZE] + regions[b, _SIZE]), 0xFFFF)
+        size = np.int64(min(regions[a, _SIZE] + regions[b, _SIZE], 0xFFFF))
         place = np.int64(regions[a, _TOP] + regions[b, _BOTTOM]) * 1_000_003
         place = (place + np.int64(regions[a, _LEFT] + regions[b, _RIGHT])) * 0x2545F4914F6CDD1D
         shuffled = ((place ^ (place >> 29)) * 0x2545F4914F6CDD1D >> 40) & 0xFFFF

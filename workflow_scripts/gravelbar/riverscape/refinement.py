@@ -84,7 +84,7 @@ def _absorb_speckle(objects: Objects, classes: NDArray, min_m2: float) -> NDArra
     borders = np.array(
         [np.bincount(patches, _border_with(objects, large & (classes == code))) for code in Class]
     )
-    absorbed = ~large & borders.any(0)[patches]
+    absorbed = ~large & (borders.max(0)[patches] > 0)
     return np.where(absorbed, borders.argmax(0)[patches] + 1, classes).astype(np.uint8)
 
 

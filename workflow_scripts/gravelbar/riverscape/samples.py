@@ -78,8 +78,8 @@ def _overlaps(geometries: NDArray, grid: Grid, read_ids: Callable[[Window], NDAr
     tree, found = shapely.STRtree(geometries), [np.empty((3, 0), int)]
     for tile in grid.windows(TILE):
         here = grid.window(tile)
-        near = np.sort(tree.query(shapely.box(*here.bounds)))
-        near = [sample for sample in near if meets(geometries[sample], here)]
+        boxed = np.sort(tree.query(shapely.box(*here.bounds)))
+        near = [sample for sample in boxed if meets(geometries[sample], here)]
         ids = read_ids(tile) if near else np.empty(0)
         for sample in near:
             under = _under(geometries[sample], here, ids)
