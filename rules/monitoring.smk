@@ -34,3 +34,100 @@ rule propose_pairs:
         **step("propose_pairs"),
     shell:
         RUN_STEP
+
+
+rule measure_series:
+    input:
+        **rules.build_sections.output,
+        fractions=PRODUCTS.each_date(FRACTIONS),
+        zones=EACH_ZONES,
+        layout=LAYOUT,
+        sites=RUNS.file("sites"),
+        gauge=RUNS.file("gauge"),
+    output:
+        series="results/{name}/monitoring/zone_series.csv",
+        summary="results/{name}/monitoring/zones.csv",
+        levels="results/{name}/monitoring/water_levels.csv",
+        daily="results/{name}/monitoring/gauge_daily.csv",
+        correlations="results/{name}/monitoring/correlations.csv",
+        offsets="results/{name}/monitoring/sensor_offsets.csv",
+        profile="results/{name}/sections/profile.csv",
+        widths="results/{name}/sections/kilometre_time.csv",
+        frequency="results/{name}/sections/gravel_frequency.tif",
+    log:
+        "logs/{name}/measure_series.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("measure_series", "smoothing", "reference_level"),
+    shell:
+        RUN_STEP
+
+
+rule find_events:
+    input:
+        **rules.build_sections.output,
+        fractions=PRODUCTS.each_date(FRACTIONS),
+        zones=EACH_ZONES,
+        layout=LAYOUT,
+        sites=RUNS.file("sites"),
+        series=rules.measure_series.output.series,
+        levels=rules.measure_series.output.levels,
+    output:
+        events="results/{name}/events.csv",
+        outlines="results/{name}/monitoring/events.gpkg",
+        two_sd="results/{name}/monitoring/two_sd_events.csv",
+    log:
+        "logs/{name}/find_events.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("find_events", "events"),
+    shell:
+        RUN_STEP
+
+
+rule draw_events:
+    input:
+        events=rules.find_events.output.events,
+        outlines=rules.find_events.output.outlines,
+        levels=rules.measure_series.output.levels,
+        scenes=PRODUCTS.each_date(READY.scene),
+        zones=EACH_ZONES,
+    output:
+        strips=directory("results/{name}/figures/events"),
+    log:
+        "logs/{name}/draw_events.log",
+    conda:
+        "../envs/figures.yaml"
+    params:
+        **step("draw_events"),
+    shell:
+        RUN_STEP
+
+
+rule describe_monitoring:
+    input:
+        **rules.build_sections.output,
+        **rules.measure_series.output,
+        **rules.find_events.output,
+        strips=rules.draw_events.output.strips,
+        zones=EACH_ZONES,
+    output:
+        section="results/{name}/report/monitoring.json",
+        figures=directory("results/{name}/figures/monitoring"),
+    log:
+        "logs/{name}/describe_monitoring.log",
+    conda:
+        "../envs/figures.yaml"
+    params:
+        **step(
+            "describe_monitoring",
+            "events.method",
+            has_gauge=lambda wildcards: bool(RUNS[wildcards.name].gauge),
+        ),
+    shell:
+        RUN_STEP
+
+
+PRODUCTS.add_section(rules.describe_monitoring.output.section, STUDY.rivers)

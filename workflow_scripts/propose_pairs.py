@@ -5,8 +5,9 @@ import numpy as np
 from gravelbar.io.gauges import read_gauge
 from gravelbar.io.layout_files import read_layout
 from gravelbar.io.result_tables import read_result_table, write_table
-from gravelbar.monitoring.pairs import matching_pairs, sun_height
+from gravelbar.monitoring.pairs import matching_pairs
 from gravelbar.monitoring.readings import on_days
+from gravelbar.monitoring.seasons import sun_height
 from gravelbar.workflow.job import Job
 
 # Differences that hardly move the waterline: shares of discharge and water area, metres of stage.

@@ -3,6 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gravelbar.monitoring.seasons import within_half_a_year
+
 MAX_PAIRS = 20
 MAX_USES = 3  # of one date, so that the list offers a choice
 # Each of these costs a pair as much as a flow that differs by its tolerance.
@@ -21,7 +23,7 @@ def matching_pairs(
     if not len(before):
         return []
     span = (days[after] - days[before]).astype(float)
-    season = np.abs((span + 182.6) % 365.25 - 182.6)
+    season = np.abs(within_half_a_year(span))
     mismatch = np.abs(flow[after] - flow[before]) / tolerance
     cost = np.maximum(mismatch, mismatch**2)
     cost = np.nan_to_num(cost, nan=1e6) + season / _SEASON_DAYS + 2 - sun[before] - sun[after]
@@ -36,9 +38,3 @@ def matching_pairs(
         if len(pairs) == MAX_PAIRS:
             break
     return pairs
-
-
-def sun_height(days: NDArray, latitude: float) -> NDArray:
-    """From 0 at the winter solstice to 1 at the summer's; nearer to 1 in the tropics."""
-    summer = np.cos(2 * np.pi * (days.astype(int) - 171) / 365.25) * np.sign(latitude)
-    return 1 - (1 - summer) / 2 * min(abs(latitude) / 40, 1)

@@ -1,0 +1,218 @@
+"""Recall and false alarms of the event tests, on simulated scenes that are really unmixed.
+
+python benchmarks/events.py [--series 42] [--first-seed 1000] [--cache FOLDER]
+
+Seeds under 1000 served to develop the test.
+"""
+
+import argparse
+import pickle
+import tempfile
+import time
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from gravelbar.gauge import Gauge
+from gravelbar.indices import INDEX_SETS
+from gravelbar.io.geotiffs import write_raster
+from gravelbar.io.result_tables import write_table
+from gravelbar.io.scene_reader import read_scene
+from gravelbar.io.scene_tables import read_scene_table
+from gravelbar.monitoring.course import trace_centreline
+from gravelbar.monitoring.event import Event
+from gravelbar.monitoring.search import search_events
+from gravelbar.monitoring.sections import cut_sections
+from gravelbar.monitoring.timeline import Timeline
+from gravelbar.monitoring.two_sd import two_sd_events
+from gravelbar.monitoring.water_level import water_level
+from gravelbar.monitoring.zones import ZoneAreas, Zones, pixel_boxes, zone_areas
+from gravelbar.pixels import PixelSet
+from gravelbar.preprocess.layout import Layout, lay_out, rasterise
+from gravelbar.preprocess.references import choose_references
+from gravelbar.preprocess.screening import assess
+from gravelbar.simulate import survey
+from gravelbar.simulate.river import LATITUDE, SimulatedRiver
+from gravelbar.simulate.sensors import SCALING
+from gravelbar.simulate.valley import GRAVEL
+from gravelbar.study.monitoring import EventSettings
+from gravelbar.study.scenes import Clouds
+from gravelbar.study.simulation import Simulation
+from gravelbar.unmixing.fcls import unmix
+from gravelbar.unmixing.features import FeatureSet
+from gravelbar.unmixing.linear import unmix_linear
+from gravelbar.unmixing.selection import find_endmembers
+
+PITS_M2 = (400, 800, 1200, 2000, 3000, 6000, 0)
+CLASSES_M2 = (400, 800, 1200, 2000, 3000, 6000)  # lower edges
+RESOLUTIONS = {"msi": 20, "oli": 30}
+TESTS = ("change point, gauge", "change point, no gauge", "two SD")
+
+
+@dataclass
+class Change:
+    cause: str
+    kind: str
+    day: date
+    area_m2: float
+    outline: Any
+
+
+@dataclass
+class Series:
+    zones: Zones
+    gauge: Gauge
+    changes: list[Change]
+    grids: dict[str, PixelSet]
+    maps: dict[tuple[str, str], NDArray]  # by date and sensor, in order
+
+
+def simulate(seed: int) -> Series:
+    """The demo's dates, clouds and shifts on a 2 km river; every second one has a flood."""
+    pit = PITS_M2[seed % len(PITS_M2)]
+    river = SimulatedRiver(Simulation(seed=seed, length_km=2, excavation_m2=pit, flood=seed % 2))
+    layout = lay_out(survey.river_bed(river.valley), 100, None, "simulated")
+    centreline = trace_centreline(layout.channel)[0]
+    sections = cut_sections(centreline, layout.corridor, layout.crs, 1)
+    days = np.datetime64(river.settings.start) + np.arange(river.day_count)
+    gauge = Gauge(days, river.stages.round(2), np.full(len(days), np.nan))
+    zones = Zones(centreline, sections, survey.sites(river.valley))
+    return Series(zones, gauge, true_changes(river), *unmixed(river, layout))
+
+
+def true_changes(river: SimulatedRiver) -> list[Change]:
+    valley, changes = river.valley, []
+    before = valley.bed(False, False).cover(0) == GRAVEL
+    for cause, day, bed in (
+        ("flood", river.flood_day, valley.bed(river.settings.flood, False)),
+        ("pit", river.digging_day, valley.bed(False, True)),
+    ):
+        after = bed.cover(0) == GRAVEL
+        for kind, mask in (("removal", before & ~after), ("deposition", after & ~before)):
+            if mask.any():
+                outline = shapely.union_all(pixel_boxes(PixelSet.from_mask(valley.grid, mask)))
+                changes.append(Change(cause, kind, day, round(outline.area), outline))
+    return changes
+
+
+def unmixed(river: SimulatedRiver, layout: Layout) -> tuple[dict, dict]:
+    corridors = {sensor: rasterise(layout, size) for sensor, size in RESOLUTIONS.items()}
+    scenes, records = {}, []
+    with tempfile.TemporaryDirectory() as folder:
+        rows = []
+        for overpass in river.overpasses:
+            image, path = river.image(overpass), Path(folder, f"{overpass.key}.tif")
+            write_raster(path, image.grid, image.counts, image.names, 0, overviews=None)
+            scale, offset = SCALING[overpass.sensor]
+            row = {"path": path.name, "date": overpass.day, "sensor": overpass.sensor}
+            rows.append(row | {"level": "surface", "scale": scale, "offset": offset})
+        write_table(Path(folder, "scenes.csv"), rows)
+        acquisitions = read_scene_table(Path(folder, "scenes.csv"))
+        for found, overpass in zip(acquisitions, river.overpasses, strict=True):
+            corridor = corridors[found.sensor]
+            scene = read_scene(found, corridor.pixels)
+            record = assess(scene, corridor.inside, Clouds().max_share, Clouds().min_observed_share)
+            if not record["reason"]:
+                scenes[found.date, found.sensor] = scene.subset(corridor.inside)
+                facts = {"date": found.date, "sensor": found.sensor}
+                records.append(record | facts | {"sun_elevation": overpass.sun[0]})
+    maps = {}
+    for sensor, day in choose_references(records, {}, {}).items():
+        features = FeatureSet.shared_by(scenes[day, sensor].bands, indices=INDEX_SETS["five"])
+        endmembers = find_endmembers(scenes[day, sensor], features)
+        for key, scene in scenes.items():
+            if key[1] == sensor:
+                maps[key] = unmix_linear(scene, endmembers, features, unmix).fractions
+    return {sensor: c.mapped for sensor, c in corridors.items()}, dict(sorted(maps.items()))
+
+
+def detect(series: Series, test: str) -> tuple[NDArray, list[Event]]:
+    zones, parts = series.zones, []
+    for sensor, pixels in series.grids.items():
+        own = {day: values for (day, s), values in series.maps.items() if s == sensor}
+        parts.append(zone_areas(zones, pixels, sensor, np.array(list(own), "M8[D]"), own.values()))
+    areas = ZoneAreas.merged(parts)
+    gravel = np.where(areas.usable, areas.areas[..., 0], np.nan)
+    if test == "two SD":
+        searched = range(1, len(zones.labels))
+        return areas.days, [
+            e for z in searched for e in two_sd_events(z, zones.shape(z), gravel[:, z])
+        ]
+    level = water_level(zones, areas, series.gauge if test == TESTS[0] else None)
+    sizes = np.array([RESOLUTIONS[sensor] for sensor in areas.sensors])
+    timeline = Timeline(areas.days, areas.sensors, level.values, sizes, LATITUDE)
+    maps = list(series.maps.values())
+
+    def read(n: int, pixels: PixelSet) -> NDArray:
+        return maps[n][series.grids[areas.sensors[n]].find(pixels.rows, pixels.cols)]
+
+    limits = EventSettings().model_dump(exclude={"method"})
+    return areas.days, search_events(zones, timeline, series.grids, read, gravel, **limits)
+
+
+def matches(event: Event, change: Change, days: NDArray, slack: int) -> bool:
+    """The right kind and place, with the true day in the bracket widened by `slack` dates."""
+    start = days[max(event.last_before - slack, 0)]
+    end = days[min(event.first_after + slack, len(days) - 1)]
+    in_time = start < np.datetime64(change.day) <= end
+    return in_time and event.kind == change.kind and event.outline.intersects(change.outline)
+
+
+def report(test: str, all_series: list[Series]) -> None:
+    outcomes, errors, false, site_years = defaultdict(list), [], 0, 0.0
+    started = time.process_time()
+    for series in all_series:
+        days, events = detect(series, test)
+        site_years += len(series.zones.sites) * (days[-1] - days[0]).astype(int) / 365.25
+        false += sum(not any(matches(e, c, days, 1) for c in series.changes) for e in events)
+        for change in series.changes:
+            hits = [event for event in events if matches(event, change, days, 1)]
+            outcome = bool(hits), any(matches(event, change, days, 0) for event in hits)
+            size = max((edge for edge in CLASSES_M2 if edge <= change.area_m2), default=0)
+            outcomes[change.cause, size].append(outcome)
+            if change.area_m2 >= 2000:
+                outcomes["all", 2000].append(outcome)
+                if hits:
+                    area = abs(sum(event.area_change_ha for event in hits)) * 1e4
+                    errors.append(area / change.area_m2 - 1)
+    print(f"\n{test}: {(time.process_time() - started) / len(all_series):.2f} CPU s a series")
+    for (cause, size), found in sorted(outcomes.items()):
+        hit, bracketed = np.sum(found, 0)
+        print(f"  {cause:5} from {size:4} m²: {hit} of {len(found)} found, {bracketed} bracketed")
+    print(f"  false events: {false} in {site_years:.0f} site-years")
+    if errors:
+        low, median, high = np.quantile(errors, [0.1, 0.5, 0.9])
+        print(f"  area error from 2000 m²: median {median:+.0%}, 80% in {low:+.0%} to {high:+.0%}")
+
+
+def load(seed: int, cache: Path | None) -> Series:
+    if cache is None:
+        return simulate(seed)
+    path = cache / f"{seed}.pickle"
+    if not path.exists():
+        cache.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(pickle.dumps(simulate(seed)))
+    return pickle.loads(path.read_bytes())
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--series", type=int, default=42)
+    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--cache", type=Path, help="keeps the unmixed series between runs")
+    options = parser.parse_args()
+    seeds = range(options.first_seed, options.first_seed + options.series)
+    all_series = [load(seed, options.cache) for seed in seeds]
+    print(f"{len(all_series)} simulated series")
+    for test in TESTS:
+        report(test, all_series)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,147 @@
+"""Areas by date in the whole river, each section, each site and each short reach."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.sparse import csr_array, vstack
+
+from gravelbar.features import Features
+from gravelbar.monitoring.areas import area_series
+from gravelbar.monitoring.centreline import Centreline
+from gravelbar.monitoring.sections import section_spans
+from gravelbar.pixels import PixelSet
+
+WELL_OBSERVED = 0.8  # of a zone; a date that shows less enters no fit
+MAX_REACHES = 400
+_REACH_LENGTHS_KM = (0.1, 0.25, 0.5, 1, 2, 5)
+_COVERAGE_STEPS = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """In order: the river, its sections, its sites, and then its reaches, which have no names."""
+
+    centreline: Centreline
+    sections: Features
+    sites: Features
+
+    @cached_property
+    def labels(self) -> list[tuple[str, str]]:
+        """Kind and name."""
+        sections = [("section", f"section {n}") for n in self.sections.attributes["section"]]
+        sites = [("site", str(name)) for name in self.sites.attributes["name"]]
+        return [("river", "river"), *sections, *sites]
+
+    @cached_property
+    def reaches(self) -> NDArray:
+        """(reaches, 3): branch from 0, first and last kilometre."""
+        shortest = self.centreline.lengths_km.sum() / MAX_REACHES
+        length = next((km for km in _REACH_LENGTHS_KM if km >= shortest), shortest)
+        return section_spans(self.centreline, length)
+
+    @property
+    def reach_columns(self) -> slice:
+        return slice(len(self.labels), None)
+
+    def shape(self, zone: int) -> Any:
+        """Of a section or a site."""
+        return [None, *self.sections.geometries, *self.sites.geometries][zone]
+
+    def section_at(self, km: NDArray) -> NDArray:
+        """Counting from 0."""
+        return _span_at(self.sections.attributes["km_start"], km)
+
+    def reaches_of(self, zone: int) -> NDArray:
+        """Which reaches a section or a site lies along."""
+        if self.labels[zone][0] == "section":
+            start, end = (self.sections.attributes[k][zone - 1] for k in ("km_start", "km_end"))
+        else:
+            km = self.centreline.kilometre(*shapely.get_coordinates(self.shape(zone)).T)
+            start, end = km.min(), km.max()
+        return (self.reaches[:, 2] > start) & (self.reaches[:, 1] < end)
+
+    def coverage(self, pixels: PixelSet) -> Any:
+        """Sparse (zones, pixels): the share of each pixel that lies in each zone."""
+        km = self.centreline.kilometre(*pixels.centres())
+        parts = [
+            _one_hot(np.zeros(len(pixels), int), 1),
+            _one_hot(self.section_at(km), len(self.sections)),
+            *(csr_array(site_coverage(site, pixels)[None]) for site in self.sites.geometries),
+            _one_hot(_span_at(self.reaches[:, 1], km), len(self.reaches)),
+        ]
+        return vstack(parts, "csc")
+
+
+@dataclass(frozen=True, eq=False)
+class ZoneAreas:
+    """Hectares by date and zone, hidden pixels filled in. NaN for a zone that was never seen."""
+
+    days: NDArray
+    sensors: NDArray
+    areas: NDArray  # (dates, zones, layers)
+    fill_range: NDArray  # the same: how far the filled pixels differed before and after
+    observed_share: NDArray  # (dates, zones), of the pixels that the sensor ever saw
+
+    @cached_property
+    def usable(self) -> NDArray:
+        return self.observed_share >= WELL_OBSERVED
+
+    @classmethod
+    def merged(cls, parts: Sequence["ZoneAreas"]) -> "ZoneAreas":
+        """Several sensors, in order of date."""
+        fields = {n: np.concatenate([vars(p)[n] for p in parts]) for n in cls.__annotations__}
+        order = np.lexsort((fields["sensors"], fields["days"]))
+        return cls(**{name: values[order] for name, values in fields.items()})
+
+
+def zone_areas(
+    zones: Zones, pixels: PixelSet, sensor: str, days: NDArray, maps: Iterable[NDArray]
+) -> ZoneAreas:
+    """Sum one sensor's (pixels, layers) maps."""
+    coverage = zones.coverage(pixels)
+    # Sites overlap sections and each other, so sum over the pixels that share all their zones.
+    signature = np.random.default_rng(0).random(coverage.shape[0]) @ coverage
+    _, firsts, group = np.unique(signature, return_index=True, return_inverse=True)
+    shares = coverage[:, firsts]
+    series = area_series(days.astype(int), maps, group)
+    seen = shares @ (np.bincount(group) - series.never_seen_pixels)
+    scale = np.where(seen > 0, pixels.grid.pixel_ha, np.nan)[:, None]
+    areas, spread = (
+        np.stack([shares @ date * scale for date in values])
+        for values in (series.total, series.fill_range)
+    )
+    observed = series.observed_pixels @ shares.T / np.where(seen > 0, seen, np.inf)
+    return ZoneAreas(days, np.full(len(days), sensor), areas, spread, observed)
+
+
+def site_coverage(site: Any, pixels: PixelSet) -> NDArray:
+    """The share of each pixel inside a polygon, so that sensors measure the same ground."""
+    half, (x, y) = pixels.grid.resolution / 2, pixels.centres()
+    left, bottom, right, top = site.bounds
+    near = (x > left - half) & (x < right + half) & (y > bottom - half) & (y < top + half)
+    boxes = pixel_boxes(pixels.subset(near))
+    shapely.prepare(site)
+    shares = shapely.contains(site, boxes).astype(float)
+    cut = shapely.intersects(site, boxes) & (shares == 0)
+    shares[cut] = shapely.area(shapely.intersection(boxes[cut], site)) / (2 * half) ** 2
+    coverage = np.zeros(len(pixels))
+    coverage[near] = np.round(shares * _COVERAGE_STEPS) / _COVERAGE_STEPS
+    return coverage
+
+
+def pixel_boxes(pixels: PixelSet) -> NDArray:
+    half, (x, y) = pixels.grid.resolution / 2, pixels.centres()
+    return shapely.box(x - half, y - half, x + half, y + half)
+
+
+def _span_at(starts: NDArray, km: NDArray) -> NDArray:
+    return (np.searchsorted(starts, km, "right") - 1).clip(0)
+
+
+def _one_hot(zone: NDArray, count: int) -> Any:
+    return csr_array((np.ones(len(zone)), (zone, np.arange(len(zone)))), (count, len(zone)))
