@@ -1,9 +1,16 @@
 # The corridor and its pixels.
 
+from gravelbar.study.corridor import channel_search_of
+
+ENVELOPE = "results/{name}/sections/channel_envelope.gpkg"
+
 
 rule build_corridor:
     input:
         outline=RUNS.file("corridor"),
+        envelope=lambda w: (
+            RUNS.path(ENVELOPE, channel_search_of(w.name)) if RUNS[w.name].widen_m else []
+        ),
     output:
         layout="results/{name}/grid/corridor.gpkg",
     log:

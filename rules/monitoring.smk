@@ -19,6 +19,23 @@ rule build_sections:
         RUN_STEP
 
 
+rule map_channel_envelope:
+    input:
+        fractions=PRODUCTS.each_date(FRACTIONS),
+        zones=EACH_ZONES,
+        layout=LAYOUT,
+    output:
+        envelope=ENVELOPE,
+    log:
+        "logs/{name}/map_channel_envelope.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("map_channel_envelope"),
+    shell:
+        RUN_STEP
+
+
 rule propose_pairs:
     input:
         series=rules.collect_series.output.series,

@@ -11,6 +11,6 @@ def main(job: Job) -> None:
     outline = read_features(
         path, layer=settings["corridor_layer"], assume_crs=settings["corridor_crs"]
     )
-    write_layout(
-        job.output("layout"), lay_out(outline, settings["buffer_m"], settings["crs"], str(path))
-    )
+    envelope = read_features(found) if (found := job.optional_input("envelope")) else None
+    layout = lay_out(outline, settings["buffer_m"], settings["crs"], str(path), envelope)
+    write_layout(job.output("layout"), layout)

@@ -33,19 +33,31 @@ class Centreline:
         return np.concatenate([[0], np.cumsum(np.floor(self.lengths_km[:-1]) + 1)])
 
     def kilometre(self, x: NDArray, y: NDArray) -> NDArray:
-        """The river kilometre of the nearest point of the course, to within 5 m."""
-        tree, km = self._stations
-        return km[tree.query(np.column_stack([x, y]))[1]]
+        """The river kilometre of the nearest point of the course."""
+        return self.locate(x, y)[0]
+
+    def locate(self, x: NDArray, y: NDArray) -> tuple[NDArray, NDArray]:
+        """The river kilometre, and the metres by which a point lies past an end of its branch."""
+        tree, km, steps, ends = self._stations
+        points = np.column_stack([x, y])
+        nearest = tree.query(points)[1]
+        length = np.hypot(*steps[nearest].T).clip(1e-9)
+        along = ((points - tree.data[nearest]) * steps[nearest]).sum(1) / length
+        beyond = (ends[nearest] * along - length / 2).clip(0)
+        return km[nearest] + along.clip(-length / 2, length / 2) / 1000, beyond
 
     @cached_property
-    def _stations(self) -> tuple[KDTree, NDArray]:
-        points, km = [], []
+    def _stations(self) -> tuple[KDTree, NDArray, NDArray, NDArray]:
+        """The middles of short steps: their kilometre, their vector, and ∓1 at a branch's ends."""
+        parts = []
         for line, start in zip(self.branches, self.starts_km, strict=True):
-            count = math.ceil(line.length / _STEP_M)
-            metres = (np.arange(count) + 0.5) * line.length / count
-            points.append(points_along(line, metres))
-            km.append(start + metres / 1000)
-        return KDTree(np.concatenate(points)), np.concatenate(km)
+            metres = np.linspace(0, line.length, math.ceil(line.length / _STEP_M) + 2)
+            points, ends = points_along(line, metres), np.zeros(len(metres) - 1)
+            ends[[0, -1]] = -1, 1
+            km = start + (metres[1:] + metres[:-1]) / 2000
+            parts.append(((points[1:] + points[:-1]) / 2, km, np.diff(points, axis=0), ends))
+        middles, km, steps, ends = map(np.concatenate, zip(*parts, strict=True))
+        return KDTree(middles), km, steps, ends
 
 
 def points_along(line: Any, metres: NDArray) -> NDArray:

@@ -67,14 +67,24 @@ class Zones:
 
     def coverage(self, pixels: PixelSet) -> Any:
         """Sparse (zones, pixels): the share of each pixel that lies in each zone."""
-        km = self.centreline.kilometre(*pixels.centres())
+        km, beyond = self.centreline.locate(*pixels.centres())
         parts = [
             _one_hot(np.zeros(len(pixels), int), 1),
             _one_hot(self.section_at(km), len(self.sections)),
             *(csr_array(site_coverage(site, pixels)[None]) for site in self.sites.geometries),
-            _one_hot(_span_at(self.reaches[:, 1], km), len(self.reaches)),
+            self._reach_coverage(km, beyond, pixels.grid.resolution),
         ]
         return vstack(parts, "csc")
+
+    def _reach_coverage(self, km: NDArray, beyond: NDArray, pixel_m: float) -> Any:
+        """In quarters of a pixel, as a reach is only a few long; without the buffer's end caps."""
+        quarters = []
+        for metres in pixel_m * np.array([-3, -1, 1, 3]) / 8:
+            at = km + metres / 1000
+            reach = _span_at(self.reaches[:, 1], at)
+            within = (at >= self.reaches[reach, 1]) & (at <= self.reaches[reach, 2]) & (beyond == 0)
+            quarters.append(_one_hot(reach, len(self.reaches)) * within / 4)
+        return sum(quarters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +150,7 @@ def pixel_boxes(pixels: PixelSet) -> NDArray:
 
 
 def _span_at(starts: NDArray, km: NDArray) -> NDArray:
-    return (np.searchsorted(starts, km, "right") - 1).clip(0)
+    return (np.searchsorted(starts, km + 1e-6, "right") - 1).clip(0)
 
 
 def _one_hot(zone: NDArray, count: int) -> Any:

@@ -38,8 +38,14 @@ class Layout:
         return Proj(self.crs)(point.x, point.y, inverse=True)
 
 
-def lay_out(outline: Features, buffer_m: float, crs: str | None, source: str) -> Layout:
-    """`source` names the outline's file in errors."""
+def lay_out(
+    outline: Features,
+    buffer_m: float,
+    crs: str | None,
+    source: str,
+    envelope: Features | None = None,
+) -> Layout:
+    """`source` names the outline's file in errors. An `envelope` is added to the corridor."""
     outline = outline.subset(shapely.get_dimensions(outline.geometries) > 0)
     if not len(outline):
         raise InputError(source, "holds no line or polygon", "Draw the river as either.")
@@ -50,6 +56,8 @@ def lay_out(outline: Features, buffer_m: float, crs: str | None, source: str) ->
     corridor = channel.buffer(buffer_m)
     if corridor.is_empty:
         raise InputError(source, "is a line and `buffer_m` is 0", "Set `buffer_m`, such as 100.")
+    if envelope:
+        corridor = shapely.union_all([corridor, *envelope.to_crs(crs).geometries])
     if corridor.area > MAX_CORRIDOR_KM2 * 1e6:
         cause = f"covers {corridor.area / 1e6:,.0f} km²; the limit is {MAX_CORRIDOR_KM2:,}"
         raise InputError(source, cause, "Check its CRS and `buffer_m`, or split the river.")

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from gravelbar.errors import StudyError
+from gravelbar.study.corridor import channel_search_of
 from gravelbar.study.messages import explain
 from gravelbar.study.river import River
 from gravelbar.study.study import GROUPS, Study
@@ -54,11 +55,24 @@ def build_study(content: Any, file: Path) -> Study:
                 study._variants["/".join(where[1:])] = River.model_validate(merged, context=context)
             except ValidationError as error:
                 problems += explain(error, River, merged, where)
+        study._variants |= _channel_searches(study, name)
     if not study.runs():
         problems.append(f"It has nothing to do. Add one of {', '.join(GROUPS)}.")
     if problems:
         raise StudyError(file, problems)
     return study
+
+
+def _channel_searches(study: Study, river: str) -> dict[str, River]:
+    """For each run that widens its corridor, one that maps the wider strip to look in."""
+    runs = {name: study._variants[name] for name in study.variants_of(river)}
+    return {
+        channel_search_of(name): run.model_copy(
+            update={"buffer_m": run.buffer_m + run.widen_m, "widen_m": 0.0, "variants": {}}
+        )
+        for name, run in ({river: study.rivers[river]} | runs).items()
+        if run.widen_m
+    }
 
 
 def _with_method(river: dict[str, Any], study_method: Any) -> dict[str, Any]:

@@ -14,5 +14,12 @@ class CorridorSettings(Settings):
     """The corridor's CRS, if its file names none."""
     buffer_m: float = Field(100, ge=0, le=10_000)
     """Metres added on each side of the corridor."""
+    widen_m: float = Field(0, ge=0, le=10_000)
+    """Look this far beyond the buffer, and add wherever the channel has been in the scenes."""
     crs: MetricCrs | None = None
     """The CRS of the results. By default, the UTM zone of the corridor's middle."""
+
+
+def channel_search_of(run: str) -> str:
+    """The folder under results/ of the run that `widen_m` adds."""
+    return f"{run}/channel_search"
