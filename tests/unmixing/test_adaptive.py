@@ -1,0 +1,101 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import gravelbar
+from drawn_scenes import BANDS, SHAPE, SPECTRA, drawn, river_fractions
+from gravelbar.endmembers import CLASSES, Endmember, Endmembers
+from gravelbar.indices import INDEX_SETS
+from gravelbar.scene import Flag
+from gravelbar.unmixing.adaptive import unmix_adaptive
+from gravelbar.unmixing.features import FeatureSet
+from gravelbar.unmixing.intervals import area_interval, area_sd
+from gravelbar.unmixing.linear import unmix_linear
+from gravelbar.unmixing.selection import find_endmembers
+
+FEATURES = FeatureSet(BANDS, INDEX_SETS["five"])
+
+
+@pytest.fixture(scope="module")
+def endmembers():
+    return find_endmembers(drawn(river_fractions())[0], FEATURES)
+
+
+def shadow_over(columns):
+    light = np.ones((*SHAPE, len(BANDS)))
+    light[:, columns] = 0.4, 0.33, 0.27, 0.2, 0.14, 0.12
+    return light
+
+
+def test_fractions_are_accurate_and_sum_to_one(endmembers):
+    scene, corridor, truth = drawn(river_fractions())
+    unmixed = unmix_adaptive(scene, corridor, endmembers, "oli")
+    np.testing.assert_allclose(unmixed.fractions.sum(1), 1, atol=1e-5)
+    assert np.abs(unmixed.fractions - truth)[truth.max(1) < 1].mean() < 0.05
+    np.testing.assert_allclose(unmixed.fractions.sum(0), truth.sum(0), rtol=0.04)
+    low, high = area_interval(unmixed.fractions.sum(0), area_sd(unmixed.fractions, unmixed.sd))
+    assert (high - low < 0.15 * truth.sum(0)).all()
+    mixed = truth.max(1) < 0.8
+    assert unmixed.sd[mixed].max(1).mean() > 3 * unmixed.sd[truth.max(1) == 1].max(1).mean()
+
+
+@pytest.mark.parametrize("with_dem", [False, True])
+def test_shadow_is_not_water(endmembers, with_dem):
+    scene, corridor, truth = drawn(river_fractions(), light=shadow_over(slice(40, 100)))
+    shaded = (scene.pixels.cols >= 40) & (scene.pixels.cols < 100)
+    plain = unmix_linear(scene, endmembers, FEATURES, gravelbar.unmix).fractions
+    if with_dem:
+        scene = scene.with_flag(Flag.TERRAIN_SHADOW, shaded)
+    fractions = unmix_adaptive(scene, corridor, endmembers, "oli").fractions
+    dry = shaded & (truth[:, 2] == 0)
+    assert fractions[dry, 2].mean() < 0.02 < 0.2 < plain[dry, 2].mean()
+    assert fractions[:, 0].sum() == pytest.approx(truth[:, 0].sum(), rel=0.1)
+
+
+def test_the_reference_date_does_not_hide_a_dug_pixel_or_a_stripped_bank(endmembers):
+    before = river_fractions()
+    reference = unmix_adaptive(*drawn(before)[:2], endmembers, "oli").fractions
+    after = before.copy()
+    row, col = np.argwhere((before[..., 0] == 1) & (np.roll(before[..., 0], 2, 0) == 1))[20]
+    after[row, col], after[2:5, 10:13] = (0, 0, 1), (1, 0, 0)
+    scene, corridor, _ = drawn(after, seed=1)
+    fractions = unmix_adaptive(scene, corridor, endmembers, "oli", reference).fractions
+    pit, bank = scene.pixels.find(np.array([row, 3]), np.array([col, 11]))
+    assert fractions[pit, 2] > 0.75
+    assert fractions[bank, 0] > 0.9
+
+
+def test_leafless_plants_and_muddy_water_are_followed(endmembers):
+    reference = unmix_adaptive(*drawn(river_fractions())[:2], endmembers, "oli").fractions
+    winter = SPECTRA.copy()
+    winter[1:] = [0.05, 0.07, 0.09, 0.18, 0.23, 0.14], [0.11, 0.15, 0.15, 0.08, 0.015, 0.01]
+    scene, corridor, truth = drawn(river_fractions(), winter)
+    fractions = unmix_adaptive(scene, corridor, endmembers, "oli", reference).fractions
+    np.testing.assert_allclose(fractions.sum(0), truth.sum(0), rtol=0.06)
+
+
+@pytest.mark.parametrize(("widths", "absent"), [((0, 4), 2), ((4, 0), 0), ((0, 0), [0, 2])])
+def test_an_absent_class_is_not_invented(widths, absent):
+    scene, corridor, _ = drawn(river_fractions(*widths))
+    found = find_endmembers(scene, FEATURES)
+    assert not unmix_adaptive(scene, corridor, found, "oli").fractions[:, absent].any()
+
+
+def test_a_users_spectra_resolve_a_river_without_pure_pixels():
+    scene, corridor, truth = drawn(river_fractions(0.55, 0.45))
+    members = [
+        Endmember(cover, cover, dict(zip(BANDS, spectrum, strict=True)), "mine.csv")
+        for cover, spectrum in zip(CLASSES, SPECTRA, strict=True)
+    ]
+    fractions = unmix_adaptive(scene, corridor, Endmembers(tuple(members)), "oli").fractions
+    np.testing.assert_allclose(fractions.sum(0), truth.sum(0), rtol=0.2)
+
+
+def test_hidden_pixels_stay_unknown_and_leave_the_rest_alone(endmembers):
+    scene, corridor, truth = drawn(river_fractions())
+    for hidden in (scene.pixels.cols % 9 == 0, np.arange(len(truth)) > 0):
+        clouded = replace(scene, reflectance=np.where(hidden[:, None], 0.9, scene.reflectance))
+        unmixed = unmix_adaptive(clouded.with_flag(Flag.CLOUD, hidden), corridor, endmembers, "oli")
+        assert np.isnan(unmixed.fractions[hidden]).all()
+        assert np.abs(unmixed.fractions - truth)[~hidden].mean() < 0.02
