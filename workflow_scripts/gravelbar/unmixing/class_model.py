@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gravelbar.unmixing.channels import Channels
-from gravelbar.unmixing.local_spectra import scatter, spread
+from gravelbar.unmixing.local_spectra import MIN_FRACTION, scatter, spread
 from gravelbar.unmixing.neighbours import Neighbours
 from gravelbar.unmixing.posterior import Likelihood
-from gravelbar.unmixing.typical import BED_SEEN, GRAVEL, typical_covariance
+from gravelbar.unmixing.typical import BED_SEEN, GRAVEL, VEGETATION, typical_covariance
 
 NOISE = 0.002  # reflectance
 TYPICAL_WORTH = 10.0  # pure pixels
@@ -26,10 +26,18 @@ class Estimate:
     moments: NDArray  # (pixels, 6): the means of the fractions and of their squares
     sunlit: NDArray  # (pixels, channels): the spectra as they would be in full sun
     shade: NDArray  # (pixels,): how likely each is in shadow
+    plants: NDArray | None = None  # (pixels, channels): the vegetation's local spectrum
 
     @property
     def fractions(self) -> NDArray:
         return self.moments[:, :3]
+
+    def without_plants(self) -> NDArray:
+        """The spectra of narrow bars and channels, cleared of the banks' share."""
+        if self.plants is None:
+            return self.sunlit
+        share = np.minimum(self.fractions[:, VEGETATION, None], 1 - MIN_FRACTION)
+        return (self.sunlit - share * self.plants) / (1 - share)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +59,15 @@ class ClassModel:
     ) -> "ClassModel":
         """From pixels with purity `weights`; one spectrum per class unless `near` is given."""
         sunlit, worth = state.sunlit, known_worth[:, None]
-        means = (weights.T @ sunlit + worth * known) / (weights.sum(0)[:, None] + worth)
+        bare = state.without_plants()
+        examples = bare, sunlit, bare
+        sums = np.array([own @ spectra for own, spectra in zip(weights.T, examples, strict=True)])
+        means = (sums + worth * known) / (weights.sum(0)[:, None] + worth)
         local = np.empty((len(sunlit), *means.shape), np.float32)
         covariances = []
         for cover, mean in enumerate(means):
             own = np.ascontiguousarray(weights[:, cover])
-            local[:, cover] = spread(sunlit, own, mean, near) if near else mean
+            local[:, cover] = spread(examples[cover], own, mean, near) if near else mean
             typical = typical_covariance(channels, cover, mean)
             seen = scatter(
                 sunlit, local[:, cover], own * (state.shade < 0.2), typical, TYPICAL_WORTH
@@ -84,7 +95,7 @@ class ClassModel:
         context = near.smooth(shade)
         dim = np.flatnonzero(context > MIN_SHADE)
         if not len(dim):
-            return Estimate(moments, values, shade)
+            return Estimate(moments, values, shade, self.local[:, VEGETATION])
         chance, dim_values, dim_local = context[dim], values[dim], self.local[dim]
         scores, answers = [evidence[dim] + np.log(1.01 - chance)], [moments[dim]]
         lights = [np.ones_like(skylight)]
@@ -105,4 +116,4 @@ class ClassModel:
         sunlit, shade = values.copy(), shade.copy()
         sunlit[dim] /= odds.T @ lights
         shade[dim] = (shade[dim] + odds[2] + odds[1] / 2) / 2
-        return Estimate(moments, sunlit, shade)
+        return Estimate(moments, sunlit, shade, self.local[:, VEGETATION])
