@@ -17,9 +17,19 @@ class BandSource:
 
 @dataclass(frozen=True)
 class MaskSource:
-    kind: str  # a key of io.masks.DECODERS
+    kind: str  # a key of io.masks.DECODERS, or "gml"
     path: str
     index: int
+
+
+@dataclass(frozen=True)
+class Download:
+    """A remote raster, and the name of its local clip."""
+
+    url: str  # never signed
+    file: str
+    token_url: str = ""
+    area: str = ""  # a hash of the outline to clip, so that another corridor fetches anew
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,8 @@ class Product:
     name: str
     bands: tuple[BandSource, ...]
     masks: tuple[MaskSource, ...] = ()
+    # Sentinel-2's offset is "unknown", or "declared" by a catalogue that may have applied it.
+    offset_doubt: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,6 +58,8 @@ class Acquisition:
     sun_elevation: float | None = None
     sun_azimuth: float | None = None
     problem: str = ""  # why it cannot be read
+    notes: tuple[str, ...] = ()  # what was assumed, chosen or left out
+    downloads: tuple[Download, ...] = ()  # to be fetched before `products` can be read
 
     @property
     def key(self) -> str:
@@ -66,4 +80,10 @@ class Acquisition:
             )
             for product in record["products"]
         )
-        return replace(cls(**record), products=products, files=tuple(record["files"]))
+        return replace(
+            cls(**record),
+            products=products,
+            files=tuple(record["files"]),
+            notes=tuple(record.get("notes", ())),
+            downloads=tuple(Download(**each) for each in record.get("downloads", ())),
+        )

@@ -55,15 +55,59 @@ SENSOR_BANDS = {
     "tm": _THEMATIC_MAPPER,
 }
 BAND_NAMES = tuple(SENSOR_BANDS["msi"])
+# Sentinel-2's bands that see the air. Only cloud detection reads them.
+AIR_BANDS = {"coastal": "B1", "water_vapour": "B9", "cirrus": "B10"}
+
+_SENSOR_SPELLINGS = {
+    "msi": r"msi|s2[a-d]?(msi)?|sentinel2[a-d]?(msi)?",
+    "oli": r"oli2?(tirs2?)?|(l[co]?0?|landsat)[89](oli)?",
+    "etm": r"etm(plus)?|(le?0?|landsat)7(etm)?",
+    "tm": r"tm|(lt?0?|landsat)[45](tm)?",
+}
+_BAND_SPELLINGS = {
+    **{name.replace("_", ""): name for name in (*BAND_NAMES, *AIR_BANDS)},
+    **{f"re{n}": f"rededge{n}" for n in (1, 2, 3)},
+    **dict.fromkeys(("nir08", "nirnarrow", "narrownir", "rededge4", "nir2"), "nir"),
+    **dict.fromkeys(("nearinfrared", "nir1"), "nir"),
+    **dict.fromkeys(("swir16", "swir", "shortwaveinfrared1"), "swir1"),
+    **dict.fromkeys(("swir22", "shortwaveinfrared2"), "swir2"),
+    "nir09": "water_vapour",
+}
+_BROAD_BESIDE_NARROW = ("nir", "nir1", "nearinfrared")
+_NUMBER = re.compile(r"(?:^|[\W_])(?:sr|toa)?b(?:and)?[ _]?0?(8a|\d\d?)(?![a-z0-9])")
+_DECORATION = re.compile(r"^(?:sr|toa|boa)_|\(.*|[_ ]\d+ ?n?m$|_(?:median|mean)$|\.tiff?$")
+_NO_REFLECTANCE = re.compile(r"(?:^|_)(?:st|gm|qa|msk)_|zenith|azimuth|footprint|quality")
 
 
-def common_names(labels: Sequence[str | None], sensor: str) -> list[str | None]:
+def sensor_named(text: str) -> str | None:
+    """From a sensor's or a satellite's name, such as `ETM+` or `Sentinel-2B`."""
+    plain = re.sub(r"[\W_]", "", text.lower())
+    return next((s for s, names in _SENSOR_SPELLINGS.items() if re.fullmatch(names, plain)), None)
+
+
+def common_names(
+    labels: Sequence[str | None], sensor: str, with_air: bool = False
+) -> list[str | None]:
     """Each label's common name, or None for a band that is not used."""
-    by_number = {band.number.lower(): name for name, band in SENSOR_BANDS[sensor].items()}
+    numbers = {name: band.number for name, band in SENSOR_BANDS[sensor].items()}
+    numbers |= AIR_BANDS if with_air and sensor == "msi" else {}
+    by_number = {number.lower(): name for name, number in numbers.items()}
+    texts = [(label or "").strip().lower() for label in labels]
+    words = [re.sub(r"[\W_]", "", _DECORATION.sub("", text)) for text in texts]
     names: list[str | None] = []
-    for label in labels:
-        text = re.sub(r"^(?:sr_|toa_)?b0?(?=\d)", "b", (label or "").strip().lower())
-        names.append(text if text in SENSOR_BANDS[sensor] else by_number.get(text))
+    for text, word in zip(texts, words, strict=True):
+        number = _NUMBER.search(text) if not _NO_REFLECTANCE.search(text) else None
+        # QGIS calls nameless layers Band 1, Band 2 and so on, which says nothing of their colour.
+        if re.fullmatch(r"band[ _]?\d+", text):
+            number = None
+        name = _BAND_SPELLINGS.get(word) or (number and by_number.get(f"b{number[1]}"))
+        names.append(name if name in numbers else None)
+    if sensor == "msi" and any(
+        name == "nir" and word not in _BROAD_BESIDE_NARROW
+        for name, word in zip(names, words, strict=True)
+    ):
+        pairs = zip(names, words, strict=True)
+        names = ["nir_broad" if word in _BROAD_BESIDE_NARROW else name for name, word in pairs]
     if "nir" not in names:
         names = ["nir" if name == "nir_broad" else name for name in names]
     return names

@@ -1,5 +1,6 @@
 """Folders, zip files and tar files behind one interface. Nothing is unpacked to disk."""
 
+import re
 import tarfile
 import zipfile
 import zlib
@@ -84,6 +85,15 @@ def open_archive(path: Path) -> Archive:
     path = path.absolute()
     with _naming_faults(path):
         return _open_zip(path) if path.suffix.lower() == ".zip" else _open_tar(path)
+
+
+def read_metadata(gdal_path: str) -> bytes:
+    """The content of a file or member, by the path that `Archive.gdal_path` gave."""
+    if packed := re.fullmatch(r"/vsi\w+/(.+?\.(?:zip|tar|tar\.gz|tgz))/(.+)", gdal_path, re.I):
+        return open_archive(Path(packed[1])).read(packed[2])
+    path = Path(gdal_path)
+    with _naming_faults(path):
+        return Archive(path.parent, {path.name: path.stat().st_size}).read(path.name)
 
 
 def is_clutter(name: str) -> bool:

@@ -1,97 +1,113 @@
-"""A table of GeoTIFF scenes as acquisitions."""
+"""A table of scenes."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from gravelbar.acquisition import Acquisition, BandSource, MaskSource, Product
-from gravelbar.bands import REQUIRED_BANDS, SENSORS, common_names
-from gravelbar.errors import InputError, SceneError
-from gravelbar.io.masks import DECODERS
-from gravelbar.io.rasters import open_raster
-from gravelbar.io.stamps import stamp_of
+from gravelbar.acquisition import Acquisition
+from gravelbar.bands import REQUIRED_BANDS, SENSORS, sensor_named
+from gravelbar.errors import InputError
+from gravelbar.io.archives import is_archive
+from gravelbar.io.products.folders import Scan
+from gravelbar.io.products.overpasses import assemble
+from gravelbar.io.products.part import Part
+from gravelbar.io.products.stacks import Stated, read_stack
 from gravelbar.io.tables import Table, read_table
+
+COLUMNS = ("path", "date", "sensor", "level")
+
+_LEVELS = {
+    **dict.fromkeys(("toa", "l1", "l1c", "l1tp"), "toa"),
+    **dict.fromkeys(("surface", "sr", "boa", "l2", "l2a", "l2sp"), "surface"),
+}
+_RANGES = {
+    "scale": (1e-9, 1, "Give the factor to multiply by, such as 0.0001."),
+    "offset": (-1, 1, "Give it as reflectance, such as -0.1."),
+    "sun_elevation": (0, 90, "Give degrees above the horizon."),
+    "sun_azimuth": (-180, 360, "Give degrees clockwise from north."),
+}
 
 
 def read_scene_table(path: Path, required: Sequence[str] = REQUIRED_BANDS) -> list[Acquisition]:
     """One acquisition per date and sensor, in order. Unreadable ones carry their `problem`."""
-    table = read_table(path, ("path", "date", "sensor", "level"))
-    sensors = _choices(table, "sensor", SENSORS)
-    levels = _choices(table, "level", ("toa", "surface"))
-    numbers = {
-        column: [None if math.isnan(value) else float(value) for value in table.numbers(column)]
-        for column in ("scale", "offset", "sun_elevation", "sun_azimuth")
+    return assemble(read_listed_parts(path), required)
+
+
+def read_listed_parts(path: Path) -> list[Part]:
+    """Raises one error for all the columns that have a fault."""
+    table = read_table(path, COLUMNS)
+    readers: dict[str, Callable[[], Sequence[Any]]] = {
+        "path": lambda: _files(table),
+        "date": lambda: [day.isoformat() for day in table.dates("date")],
+        "sensor": lambda: _choices(table, "sensor", sensor_named, ", ".join(SENSORS)),
+        "level": lambda: _choices(table, "level", _LEVELS.get, "toa or surface"),
+        "bands": lambda: [re.findall(r"[^\s,;|]+", text) for text in table.texts("bands")],
+        **{column: partial(_numbers, table, column) for column in _RANGES},
     }
-    labels = table.texts("bands")
-    by_key = defaultdict(list)
-    for row, (file, day) in enumerate(zip(table.paths("path"), table.dates("date"), strict=True)):
-        found = Acquisition(
-            day.isoformat(),
-            sensors[row],
-            levels[row],
-            files=(str(file),) if file.is_file() else (),
-            sun_elevation=numbers["sun_elevation"][row],
-            sun_azimuth=numbers["sun_azimuth"][row],
-        )
+    columns, errors = {}, []
+    for column, read in readers.items():
         try:
-            scaling = numbers["scale"][row], numbers["offset"][row]
-            product = _describe(file, found.sensor, labels[row].split(), *scaling, required)
-            found = replace(found, products=(product,))
+            columns[column] = read()
         except InputError as error:
-            found = replace(found, problem=f"{file.name}: {error.cause}. {error.fix}")
-        by_key[found.key].append(found)
-    return [_joined(by_key[key]) for key in sorted(by_key)]
+            errors.append(error)
+    if errors:
+        others = "".join(f" Also {error.cause}. {error.fix}" for error in errors[1:])
+        raise InputError(path, errors[0].cause, errors[0].fix + others)
+    rows = (dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True))
+    return [part for row in rows for part in _parts(row.pop("path"), Stated(**row))]
 
 
-def _choices(table: Table, column: str, allowed: Sequence[str]) -> list[str]:
-    values = [text.lower() for text in table.texts(column)]
-    for row, value in enumerate(values):
-        if value not in allowed:
-            raise table.error(row, column, "is not known", f"Use {', '.join(allowed)}.")
+def _files(table: Table) -> list[Path]:
+    for row, cells in enumerate(table.rows):
+        if not cells.get("path"):
+            raise table.error(row, "path", "is empty", "Name the file, or delete the row.")
+    return table.paths("path")
+
+
+def _choices(table: Table, column: str, name: Callable[[str], str | None], known: str) -> list[str]:
+    values = [name(text.lower()) or "" for text in table.texts(column)]
+    if "" in values:
+        raise table.error(values.index(""), column, "is not known", f"Use {known}.")
     return values
 
 
-def _describe(
-    file: Path,
-    sensor: str,
-    labels: list[str],
-    scale: float | None,
-    offset: float | None,
-    required: Sequence[str],
-) -> Product:
-    with open_raster(file) as dataset:
-        if not dataset.crs:
-            raise SceneError(file, "has no CRS", "Export it again with its georeferencing.")
-        if len(labels) > dataset.count:
-            cause = f"has {dataset.count} bands, but the table names {len(labels)}"
-            raise SceneError(file, cause, "Correct `bands` in the scene table.")
-        labels = labels or [label or "" for label in dataset.descriptions]
-        scales, offsets = dataset.scales, dataset.offsets
-    names = common_names(labels, sensor)
-    if missing := [name for name in required if name not in names]:
-        fix = "List its bands in file order in the table's `bands` column."
-        raise SceneError(file, f"has no band for {', '.join(missing)}", fix)
-    bands = tuple(
-        BandSource(
-            name, str(file), i + 1, scale or scales[i], offsets[i] if offset is None else offset
-        )
-        for i, name in enumerate(names)
-        if name
+def _numbers(table: Table, column: str) -> list[float | None]:
+    low, high, fix = _RANGES[column]
+    # No scale or angle runs to thousands, so either mark is a decimal one.
+    mark = "," if any("," in text for text in table.texts(column)) else "."
+    values = table.numbers(column, mark).tolist()
+    for row, value in enumerate(values):
+        if value < low or value > high:
+            raise table.error(row, column, "is out of range", fix)
+    return [None if math.isnan(value) else value for value in values]
+
+
+def _parts(file: Path, stated: Stated) -> list[Part]:
+    listed = Acquisition(str(stated.date), str(stated.sensor), str(stated.level))
+    try:
+        if not file.exists():
+            raise InputError(file, "is not there", "Correct its path in the scene table.")
+        if not (file.is_dir() or is_archive(file)):
+            return [read_stack(file, stated)]
+        if parts := Scan(file, stated).parts:
+            return [replace(part, scene=_overruled(part.scene, stated)) for part in parts]
+        raise InputError(file, "holds no scene", "Correct its path in the scene table.")
+    except InputError as error:
+        return [Part(file.name, listed).failed(error.cause, error.fix)]
+
+
+def _overruled(scene: Acquisition, stated: Stated) -> Acquisition:
+    def given(*keys: str) -> dict[str, Any]:
+        return {key: value for key in keys if (value := getattr(stated, key)) is not None}
+
+    products = tuple(
+        replace(product, bands=tuple(replace(b, **given("scale", "offset")) for b in product.bands))
+        for product in scene.products
     )
-    kinds = enumerate((label.lower() for label in labels), 1)
-    masks = tuple(MaskSource(kind, str(file), index) for index, kind in kinds if kind in DECODERS)
-    return Product(file.name, bands, masks)
-
-
-def _joined(parts: list[Acquisition]) -> Acquisition:
-    files = tuple(file for part in parts for file in part.files)
-    problems = [part.problem for part in parts if part.problem]
-    if len({part.level for part in parts}) > 1:
-        problems.append("Its files have different levels. List only one level for this date.")
-    products = tuple(product for part in parts for product in part.products)
-    stamp = stamp_of(files)
     return replace(
-        parts[0], products=products, files=files, stamp=stamp, problem=" ".join(problems)
+        scene, products=products, **given("date", "level", "sun_elevation", "sun_azimuth")
     )
