@@ -8,11 +8,16 @@ from numpy.typing import NDArray
 from gravelbar.indices import compute_index
 from gravelbar.scene import OBSCURED, Flag, Scene
 
+_CAUSES = {"cloud": Flag.CLOUD, "shadow": Flag.CLOUD_SHADOW, "haze": Flag.HAZE, "snow": Flag.SNOW}
+
 
 def assess(
-    scene: Scene, inside: NDArray, max_share: float, min_observed_share: float
+    scene: Scene, inside: NDArray, max_share: float, min_observed_share: float, **_masking: Any
 ) -> dict[str, Any]:
-    """A scene's quality over the corridor. `reason` is empty if it can be used."""
+    """A scene's quality over the corridor. `reason` is empty if it can be used.
+
+    It takes the whole `clouds` group of settings.
+    """
     corridor = scene.subset(inside)
     covered = ~corridor.flagged(Flag.NODATA | Flag.GAP)
     observed_share = float(corridor.observed.mean())
@@ -21,10 +26,15 @@ def assess(
     if not covered.any():
         reason = "It has no data over the corridor."
     elif cloud_share > max_share:
+        causes = [name for name, flag in _CAUSES.items() if corridor.flagged(flag).mean() > 0.01]
+        hidden_by = " and ".join(causes) or "cloud"
+        digits = int(round(100 * cloud_share) == round(100 * max_share))
         reason = (
-            f"Cloud, shadow, haze or snow hide {cloud_share:.0%} of the corridor; "
+            f"{cloud_share:.{digits}%} of the corridor is hidden by {hidden_by}; "
             f"`clouds.max_share` allows {max_share:.0%}."
         )
+        if causes == ["haze"]:
+            reason += " If its picture looks clear, raise `clouds.max_haze`."
     elif observed_share < min_observed_share or not observed_share:
         reason = (
             f"It shows only {observed_share:.1%} of the corridor; "
@@ -41,6 +51,6 @@ def assess(
         return quality
     clear = scene.subset(scene.observed)
     return quality | {
-        "greenness": float(np.quantile(compute_index("ndvi", clear.by_name()), 0.75)),
+        "greenness": float(np.nanquantile(compute_index("ndvi", clear.by_name()), 0.75)),
         "dark_blue": float(np.quantile(clear.band("blue"), 0.01)),
     }

@@ -1,0 +1,1 @@
+"""Cloud, shadow, haze and snow, judged from one scene alone."""

@@ -1,0 +1,73 @@
+"""Shapes of masks on a set of pixels, in metres. By hand: SciPy's import outweighs the work."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.pixels import PixelSet
+
+
+def grown(pixels: PixelSet, mask: NDArray, metres: float) -> NDArray:
+    return pixels.grow(mask, round(metres / pixels.grid.resolution))
+
+
+def opened(pixels: PixelSet, mask: NDArray, radius_m: float) -> NDArray:
+    """Without the parts that are narrower than twice the radius."""
+    return grown(pixels, ~grown(pixels, ~mask, radius_m), radius_m) if mask.any() else mask
+
+
+def closed(pixels: PixelSet, mask: NDArray, radius_m: float) -> NDArray:
+    return ~opened(pixels, ~mask, radius_m) if mask.any() else mask
+
+
+class Patches:
+    """A mask's connected patches, corners included."""
+
+    def __init__(self, pixels: PixelSet, mask: NDArray) -> None:
+        self._mask = mask
+        self._labels = np.unique(_roots(pixels.subset(mask)), return_inverse=True)[1]
+        self.sizes = np.bincount(self._labels)
+
+    def count(self, where: NDArray) -> NDArray:
+        """For each patch, the sum of `where` over its pixels."""
+        return np.bincount(self._labels, where[self._mask], len(self.sizes))
+
+    def share(self, where: NDArray) -> NDArray:
+        return self.count(where) / self.sizes
+
+    def where(self, chosen: NDArray) -> NDArray:
+        """The pixels of the chosen patches."""
+        mask = np.zeros_like(self._mask)
+        mask[self._mask] = chosen[self._labels]
+        return mask
+
+
+def cells(pixels: PixelSet, side_m: float) -> tuple[NDArray, int]:
+    """Each pixel's square, numbered from 0, and the count of squares."""
+    side = max(round(side_m / pixels.grid.resolution), 1)
+    keys = (pixels.rows // side).astype(np.int64) * (pixels.grid.width // side + 1)
+    found, labels = np.unique(keys + pixels.cols // side, return_inverse=True)
+    return labels, len(found)
+
+
+def quantiles(labels: NDArray, values: NDArray, count: int, share: float) -> NDArray:
+    """For each label; NaN for one without values."""
+    sizes = np.bincount(labels, minlength=count)
+    places = np.cumsum(sizes) - sizes + (share * sizes).astype(int)
+    ordered = np.append(values[np.lexsort((values, labels))], np.nan)
+    return np.where(sizes > 0, ordered[places], np.nan)
+
+
+def _roots(pixels: PixelSet) -> NDArray:
+    """Joins neighbours' trees until every pair of neighbours has one root."""
+    roots = np.arange(len(pixels), dtype=np.int32)
+    for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
+        neighbours = pixels.find(pixels.rows + down, pixels.cols + right)
+        first = np.flatnonzero(neighbours >= 0)
+        second = neighbours[first]
+        while (apart := roots[first] != roots[second]).any():
+            first, second = first[apart], second[apart]
+            ends = roots[first], roots[second]
+            np.minimum.at(roots, np.maximum(*ends), np.minimum(*ends))
+            while ((higher := roots[roots]) != roots).any():
+                roots = higher
+    return roots
