@@ -1,11 +1,32 @@
-# Finding scenes and putting them on the grid.
+# Finding scenes, fetching them and putting them on the grid.
 
-from gravelbar.workflow.scene_inputs import scene_files_stamp
+from gravelbar.workflow.scene_inputs import SEARCH, SceneInputs
+
+SCENES = SceneInputs(RUNS, PRODUCTS)
+
+
+rule search_catalogues:
+    input:
+        layout=LAYOUT,
+    output:
+        search=update(SEARCH),
+    log:
+        "logs/{name}/search_catalogues.log",
+    retries: 2
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        downloads=1,
+    params:
+        **step("search_catalogues", queries=SCENES.queries),
+    shell:
+        RUN_STEP
 
 
 checkpoint find_scenes:
     input:
-        scenes=RUNS.file("scenes"),
+        scenes=SCENES.listings,
+        search=SCENES.search,
         layout=LAYOUT,
     output:
         inventory="results/{name}/scenes/inventory.json",
@@ -14,7 +35,34 @@ checkpoint find_scenes:
     conda:
         "../envs/analysis.yaml"
     params:
-        **step("find_scenes", stamp=lambda w: scene_files_stamp(RUNS[w.name].scenes)),
+        **step(
+            "find_scenes",
+            "scenes",
+            "exclude",
+            required_bands=SCENES.required_bands,
+            downloads=SCENES.downloads,
+            stamp=SCENES.stamp,
+        ),
+    shell:
+        RUN_STEP
+
+
+# Clips are plain copies, so only other files or another outline fetch them again: not new code.
+rule fetch_scene:
+    input:
+        layout=ancient(LAYOUT),
+    output:
+        clips=directory("results/{name}/downloads/{date}_{sensor}"),
+    log:
+        "logs/{name}/fetch_scene/{date}_{sensor}.log",
+    retries: 2
+    conda:
+        "../envs/analysis.yaml"
+    resources:
+        downloads=1,
+    params:
+        command=step("fetch_scene", downloads=SCENES.clips)["command"],
+        downloads=SCENES.clips,
     shell:
         RUN_STEP
 
@@ -52,3 +100,27 @@ checkpoint choose_references:
         **step("choose_references", "reference"),
     shell:
         RUN_STEP
+
+
+rule describe_masks:
+    input:
+        inventory=upstream(rules.find_scenes.output.inventory),
+        scenes=PRODUCTS.each_date(rules.read_scene.output.scene, "found"),
+        records=PRODUCTS.each_date(rules.read_scene.output.record, "found"),
+        zones=EACH_ZONES,
+    output:
+        maps=directory("results/{name}/masking/frequency"),
+        frequencies="results/{name}/masking/frequency.csv",
+        sources="results/{name}/scene_sources.csv",
+        section="results/{name}/report/masks.json",
+    log:
+        "logs/{name}/describe_masks.log",
+    conda:
+        "../envs/raster.yaml"
+    params:
+        **step("describe_masks", sensors=lambda wildcards: PRODUCTS.sensors(wildcards.name)),
+    shell:
+        RUN_STEP
+
+
+PRODUCTS.add_section(rules.describe_masks.output.section, STUDY.rivers)

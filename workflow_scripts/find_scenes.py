@@ -2,17 +2,33 @@
 
 from dataclasses import replace
 
+from gravelbar.catalogues import is_search, sources_in
+from gravelbar.errors import GravelbarError
 from gravelbar.io.layout_files import read_layout
-from gravelbar.io.records import write_record
-from gravelbar.io.scene_tables import read_scene_table
+from gravelbar.io.records import read_record, write_record
+from gravelbar.io.scene_sources import in_degrees, list_scenes, read_source
 from gravelbar.sun import sun_angles
 from gravelbar.workflow.job import Job
 
 
 def main(job: Job) -> None:
-    centre = read_layout(job.input("layout")).centre()
-    acquisitions = {}
-    for found in read_scene_table(job.input("scenes")):
+    layout, search = read_layout(job.input("layout")), job.optional_input("search")
+    settings, area = job.settings, in_degrees(layout.corridor, layout.crs)
+    answers = iter(read_record(search)["searches"] if search else ())
+    sources = [
+        read_source(source, area, next(answers) if is_search(source) else None)
+        for source in sources_in(settings["scenes"])
+    ]
+    inventory = list_scenes(
+        sources, settings["required_bands"], area, settings["exclude"], settings["downloads"]
+    )
+    if not inventory.acquisitions:
+        fix = "Check that `scenes` points at your scenes, or widen the search."
+        lines = [f"{job.title} has no usable scene (0 found). {fix}", *inventory.warnings[:20]]
+        raise GravelbarError("\n  - ".join(lines))
+    acquisitions, centre = {}, layout.centre()
+    for found in inventory.acquisitions:
         elevation, azimuth = (round(angle, 2) for angle in sun_angles(found, *centre))
         acquisitions[found.key] = replace(found, sun_elevation=elevation, sun_azimuth=azimuth)
-    write_record(job.output("inventory"), {"acquisitions": acquisitions})
+    record = {"acquisitions": acquisitions, "warnings": inventory.warnings}
+    write_record(job.output("inventory"), record)

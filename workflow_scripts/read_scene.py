@@ -1,4 +1,4 @@
-"""Put one date on the grid as reflectance, and judge it."""
+"""Put one date on the grid as reflectance, mask it and judge it."""
 
 import numpy as np
 
@@ -6,9 +6,9 @@ from gravelbar.acquisition import Acquisition
 from gravelbar.bands import REQUIRED_BANDS
 from gravelbar.errors import SceneError
 from gravelbar.io.corridor_files import read_corridor
+from gravelbar.io.masked_scenes import read_masked_scene
 from gravelbar.io.records import write_record
 from gravelbar.io.scene_files import write_scene
-from gravelbar.io.scene_reader import read_scene
 from gravelbar.preprocess.screening import assess
 from gravelbar.scene import Flag, Scene
 from gravelbar.workflow.job import Job
@@ -16,11 +16,13 @@ from gravelbar.workflow.job import Job
 
 def main(job: Job) -> None:
     acquisition = Acquisition.from_record(job.settings["acquisition"])
-    corridor = read_corridor(job.input("zones"))
-    problem = acquisition.problem
+    corridor, clouds = read_corridor(job.input("zones")), job.settings["clouds"]
+    problem, notes = acquisition.problem, acquisition.notes
     if not problem:
         try:
-            scene = read_scene(acquisition, corridor.pixels, job.settings["resampling"])
+            scene, notes = read_masked_scene(
+                acquisition, corridor, job.settings["resampling"], clouds
+            )
         except SceneError as error:
             problem = str(error)
     if problem:
@@ -29,7 +31,9 @@ def main(job: Job) -> None:
         scene = Scene(corridor.pixels, REQUIRED_BANDS, nothing, np.full(size, Flag.NODATA, "u2"))
         quality = {"reason": problem}
     else:
-        quality = assess(scene, corridor.inside, **job.settings["clouds"])
+        quality = assess(scene, corridor.inside, **clouds)
     write_scene(job.output("scene"), scene)
     facts = ("date", "sensor", "level", "platform", "sun_elevation", "sun_azimuth")
-    write_record(job.output("record"), {key: getattr(acquisition, key) for key in facts} | quality)
+    record = {key: getattr(acquisition, key) for key in facts} | quality
+    record |= {"products": " ".join(p.name for p in acquisition.products), "notes": " ".join(notes)}
+    write_record(job.output("record"), record)

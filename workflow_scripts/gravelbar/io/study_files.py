@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from gravelbar.errors import InputError
+from gravelbar.io.text_files import decode, readings
 from gravelbar.study.build import build_study
 from gravelbar.study.study import Study
 
@@ -26,11 +27,23 @@ class _StudyLoader(yaml.SafeLoader):
 
 # Dates stay text, so that an impossible one is reported with its key.
 _StudyLoader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
+# YAML 1.1 would read 0100 as 64 and 1:30 as 90.
+_StudyLoader.add_constructor("tag:yaml.org,2002:int", lambda _, node: _whole_number(node.value))
+
+
+def _whole_number(text: str) -> int | str:
+    try:
+        return int(text)
+    except ValueError:
+        return text
 
 
 def read_study_content(path: Path) -> Any:
     try:
-        return yaml.load(path.read_bytes(), _StudyLoader)
+        text, guessed = decode(path.read_bytes(), path)
+        contents = [
+            yaml.load(each, _StudyLoader) for each in (readings(text) if guessed else [text])
+        ]
     except OSError as error:
         fix = "Check the path, or write a study with `gravelbar init`."
         raise InputError(path, f"cannot be opened ({error.strerror})", fix) from None
@@ -40,6 +53,10 @@ def read_study_content(path: Path) -> Any:
         raise InputError(path, f"{line}{error.problem}", fix) from None
     except yaml.YAMLError:
         raise InputError(path, "is not text in UTF-8", "Save it as UTF-8.") from None
+    if contents[0] != contents[-1]:
+        cause = "is not in UTF-8, so its accented letters could be read in more than one way"
+        raise InputError(path, cause, "Save it as UTF-8.")
+    return contents[0]
 
 
 def read_study(path: Path) -> Study:

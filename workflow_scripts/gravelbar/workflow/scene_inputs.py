@@ -1,19 +1,82 @@
-"""What makes a list of scenes stale."""
+"""What the rules that find and fetch scenes depend on."""
 
 import hashlib
+import json
 from pathlib import Path
+from typing import Any
 
+from gravelbar.catalogues import Source, is_search, query_of, sources_in
 from gravelbar.errors import InputError
-from gravelbar.io.stamps import stamp_of
+from gravelbar.io.stamps import files_under, is_listing, stamp_of
 from gravelbar.io.tables import read_table
+from gravelbar.workflow.products import Products
+from gravelbar.workflow.runs import Runs
+
+SEARCH = "results/{name}/downloads/search.json"
 
 
-def scene_files_stamp(scenes: str) -> str:
-    """Changes when a listed file is added, replaced or removed."""
-    if not Path(scenes).is_absolute():
-        return ""  # a table that the workflow makes, and so tracks
+class SceneInputs:
+    """Each public method is a function of a job's wildcards."""
+
+    def __init__(self, runs: Runs, products: Products) -> None:
+        self._runs, self._products = runs, products
+        self._stamps: dict[str, str] = {}
+
+    def listings(self, wildcards: Any) -> list[str]:
+        """Tables and single products. A folder's time says too little, so it has a `stamp`."""
+        return [s for s in self._sources(wildcards) if isinstance(s, str) and not Path(s).is_dir()]
+
+    def stamp(self, wildcards: Any) -> str:
+        """Changes when a scene's file is added, replaced or removed."""
+        key = json.dumps(sources := self._sources(wildcards))
+        if key not in self._stamps:
+            files = [file for source in sources for file in _files_of(source)]
+            listed = f"{files} {stamp_of(files)}".encode(errors="replace")
+            self._stamps[key] = hashlib.sha256(listed).hexdigest()[:16]
+        return self._stamps[key]
+
+    def required_bands(self, wildcards: Any) -> list[str]:
+        return list(self._runs[wildcards.name].required_bands)
+
+    def queries(self, wildcards: Any) -> list[dict[str, Any]]:
+        return [query_of(source) for source in self._sources(wildcards) if is_search(source)]
+
+    def search(self, wildcards: Any) -> list[str]:
+        return (
+            [SEARCH.format(name=self._fetcher(wildcards.name))] if self.queries(wildcards) else []
+        )
+
+    def downloads(self, wildcards: Any) -> str:
+        return str(Path(SEARCH.format(name=self._fetcher(wildcards.name))).parent)
+
+    def clips(self, wildcards: Any) -> list[dict[str, str]]:
+        return self._products.acquisition(wildcards)["downloads"]
+
+    def _sources(self, wildcards: Any) -> list[Source]:
+        return sources_in(self._runs.value(wildcards.name, "scenes"))
+
+    def _fetcher(self, name: str) -> str:
+        """The first of a river and its variants with these scenes and this corridor."""
+
+        def needs(run: str) -> Any:
+            return self._runs.value(run, "scenes"), self._runs.owner("{name}/grid", run)
+
+        family = (run for run in self._runs.settings if run.split("/")[0] == name.split("/")[0])
+        return next(run for run in family if needs(run) == needs(name))
+
+
+def _files_of(source: Source) -> list[Path]:
+    if is_search(source):
+        return []
+    path = Path(source["folder"] if isinstance(source, dict) else source)
+    if not path.is_absolute():
+        return []  # the workflow makes it, and so tracks it
     try:
-        files = read_table(scenes).paths("path")
-    except InputError:
-        return ""  # the job reports it
-    return hashlib.sha256(stamp_of(files).encode()).hexdigest()[:16]
+        listed = [path]
+        if is_listing(path):
+            listed = read_table(path, ["path"]).paths("path")
+        return [
+            file for each in listed for file in (files_under(each) if each.is_dir() else [each])
+        ]
+    except (InputError, OSError):
+        return []  # the job reports it

@@ -1,0 +1,101 @@
+"""A STAC API, a token service and files with byte ranges, on loopback, with faults to order."""
+
+import json
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlsplit
+
+
+class StacServer(ThreadingHTTPServer):
+    def __init__(self, folder):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.url, self.folder = f"http://127.0.0.1:{self.server_port}", folder
+        self.items, self.requests = [], []
+        self.page_size, self.gives_next_links, self.gives_count = 100, True, True
+        self.faults = []  # statuses, "cut" or None for the coming requests
+        self.token_uses = None  # how many requests a token serves, if files need one
+        self.tokens, self.bytes_sent = {}, 0
+
+    def __enter__(self):
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *_):
+        self.shutdown()
+        self.server_close()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+    def do_POST(self):
+        self.body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+        self.do_GET()
+
+    def do_GET(self):
+        server, address = self.server, urlsplit(self.path)
+        server.requests.append(address.path)
+        self.fault = server.faults.pop(0) if server.faults else None
+        if isinstance(self.fault, int):
+            self._send(self.fault, b"<html>Try later</html>")
+        elif address.path == "/":
+            self._json(
+                {"links": [{"rel": "search", "href": f"{server.url}/search", "method": "POST"}]}
+            )
+        elif address.path == "/search":
+            self._search()
+        elif address.path.startswith("/token/"):
+            secret = f"SECRET{len(server.tokens)}"
+            server.tokens[secret] = server.token_uses
+            self._json({"token": f"se=2030&sig={secret}"})
+        else:
+            self._file(address)
+
+    def _search(self):
+        server, body = self.server, self.body
+        first, last = (moment[:10] for moment in body["datetime"].split("/"))
+        items = [
+            item
+            for item in server.items
+            if first <= item["properties"]["datetime"][:10] <= last
+            and item["collection"] in body.get("collections", [item["collection"]])
+        ]
+        start = body.get("start", 0)
+        end = start + server.page_size
+        page = {"type": "FeatureCollection", "features": items[start:end], "links": []}
+        if server.gives_count:
+            page["numberMatched"] = len(items)
+        if end < len(items) and server.gives_next_links:
+            link = {"rel": "next", "method": "POST", "href": f"{server.url}/search"}
+            page["links"].append(link | {"body": body | {"start": end}})
+        self._json(page)
+
+    def _file(self, address):
+        server, file = self.server, self.server.folder / address.path[1:]
+        if not file.is_file():
+            return self._send(404, b"")
+        if file.suffix == ".json":
+            return self._send(200, file.read_bytes())
+        if server.token_uses:
+            secret = parse_qs(address.query).get("sig", [""])[0]
+            if not server.tokens.get(secret):
+                return self._send(403, f"Expired: {self.path}".encode())
+            server.tokens[secret] -= 1
+        start, last = map(int, re.findall(r"\d+", self.headers["Range"]))
+        whole = file.read_bytes()
+        part = whole[start : last + 1]
+        server.bytes_sent += len(part)
+        sent = f"bytes {start}-{start + len(part) - 1}/{len(whole)}"
+        return self._send(206, part, {"Content-Range": sent})
+
+    def _json(self, content):
+        self._send(200, json.dumps(content).encode())
+
+    def _send(self, status, content, headers=None):
+        self.send_response(status)
+        for name, value in {"Content-Length": len(content), **(headers or {})}.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(content[: len(content) // 2] if self.fault == "cut" else content)
