@@ -9,7 +9,7 @@ from typing import Any
 CHECKS = {
     "rivers": ("rivers", "validation"),
     "catchments": (),
-    "riverscapes": (),
+    "riverscapes": ("riverscapes",),
     "grain_surveys": ("grain_surveys",),
 }
 
