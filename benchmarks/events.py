@@ -19,12 +19,15 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from gravelbar.acquisition import Acquisition
+from gravelbar.corridor import Corridor
 from gravelbar.gauge import Gauge
 from gravelbar.indices import INDEX_SETS
 from gravelbar.io.geotiffs import write_raster
 from gravelbar.io.result_tables import write_table
 from gravelbar.io.scene_reader import read_scene
 from gravelbar.io.scene_tables import read_scene_table
+from gravelbar.io.terrain_files import read_lighting, write_terrain
 from gravelbar.monitoring.course import trace_centreline
 from gravelbar.monitoring.event import Event
 from gravelbar.monitoring.search import search_events
@@ -34,7 +37,8 @@ from gravelbar.monitoring.two_sd import two_sd_events
 from gravelbar.monitoring.water_level import water_level
 from gravelbar.monitoring.zones import ZoneAreas, Zones, pixel_boxes, zone_areas
 from gravelbar.pixels import PixelSet
-from gravelbar.preprocess.layout import Layout, lay_out, rasterise
+from gravelbar.preprocess.layout import lay_out, rasterise
+from gravelbar.preprocess.radiometry import correct_radiometry
 from gravelbar.preprocess.references import choose_references
 from gravelbar.preprocess.screening import assess
 from gravelbar.simulate import survey
@@ -42,8 +46,10 @@ from gravelbar.simulate.river import LATITUDE, SimulatedRiver
 from gravelbar.simulate.sensors import SCALING
 from gravelbar.simulate.valley import GRAVEL
 from gravelbar.study.monitoring import EventSettings
+from gravelbar.study.preprocess import PreprocessSettings
 from gravelbar.study.scenes import Clouds
 from gravelbar.study.simulation import Simulation
+from gravelbar.unmixing.adaptive import unmix_adaptive
 from gravelbar.unmixing.fcls import unmix
 from gravelbar.unmixing.features import FeatureSet
 from gravelbar.unmixing.linear import unmix_linear
@@ -52,7 +58,15 @@ from gravelbar.unmixing.selection import find_endmembers
 PITS_M2 = (400, 800, 1200, 2000, 3000, 6000, 0)
 CLASSES_M2 = (400, 800, 1200, 2000, 3000, 6000)  # lower edges
 RESOLUTIONS = {"msi": 20, "oli": 30}
-TESTS = ("change point, gauge", "change point, no gauge", "two SD")
+TRIALS = (
+    ("adaptive", "change point"),
+    ("adaptive", "change point, no gauge"),
+    ("FCLS", "change point"),
+    ("adaptive", "two SD"),
+    ("FCLS", "two SD"),
+)
+
+Maps = dict[tuple[str, str], NDArray]  # by date and sensor
 
 
 @dataclass
@@ -70,7 +84,7 @@ class Series:
     gauge: Gauge
     changes: list[Change]
     grids: dict[str, PixelSet]
-    maps: dict[tuple[str, str], NDArray]  # by date and sensor, in order
+    maps: dict[str, Maps]  # by method
 
 
 def simulate(seed: int) -> Series:
@@ -83,7 +97,15 @@ def simulate(seed: int) -> Series:
     days = np.datetime64(river.settings.start) + np.arange(river.day_count)
     gauge = Gauge(days, river.stages.round(2), np.full(len(days), np.nan))
     zones = Zones(centreline, sections, survey.sites(river.valley))
-    return Series(zones, gauge, true_changes(river), *unmixed(river, layout))
+    grids, maps = {}, defaultdict(dict)
+    with tempfile.TemporaryDirectory() as folder:
+        acquisitions = written(river, Path(folder))
+        for sensor, size in RESOLUTIONS.items():
+            corridor, own = rasterise(layout, size), [a for a in acquisitions if a.sensor == sensor]
+            grids[sensor] = corridor.mapped
+            for method, fractions in unmixed(own, corridor, Path(folder)).items():
+                maps[method] |= fractions
+    return Series(zones, gauge, true_changes(river), grids, dict(maps))
 
 
 def true_changes(river: SimulatedRiver) -> list[Change]:
@@ -101,41 +123,56 @@ def true_changes(river: SimulatedRiver) -> list[Change]:
     return changes
 
 
-def unmixed(river: SimulatedRiver, layout: Layout) -> tuple[dict, dict]:
-    corridors = {sensor: rasterise(layout, size) for sensor, size in RESOLUTIONS.items()}
+def written(river: SimulatedRiver, folder: Path) -> list[Acquisition]:
+    rows = []
+    for overpass in river.overpasses:
+        image, path = river.image(overpass), folder / f"{overpass.key}.tif"
+        write_raster(path, image.grid, image.counts, image.names, 0, overviews=None)
+        row = {"path": path.name, "date": overpass.day, "sensor": overpass.sensor}
+        columns = ("level", "scale", "offset", "sun_elevation", "sun_azimuth")
+        values = ("surface", *SCALING[overpass.sensor], *overpass.sun)
+        rows.append(row | dict(zip(columns, values, strict=True)))
+    write_table(folder / "scenes.csv", rows)
+    dem = river.valley.elevation[None]
+    write_raster(folder / "dem.tif", river.valley.grid, dem, ["elevation"], overviews=None)
+    return read_scene_table(folder / "scenes.csv")
+
+
+def unmixed(acquisitions: list[Acquisition], corridor: Corridor, folder: Path) -> dict[str, Maps]:
+    """One sensor's fractions by each method, as the workflow makes them but unregistered."""
+    sensor, clouds, settings = acquisitions[0].sensor, Clouds(), PreprocessSettings().model_dump()
     scenes, records = {}, []
-    with tempfile.TemporaryDirectory() as folder:
-        rows = []
-        for overpass in river.overpasses:
-            image, path = river.image(overpass), Path(folder, f"{overpass.key}.tif")
-            write_raster(path, image.grid, image.counts, image.names, 0, overviews=None)
-            scale, offset = SCALING[overpass.sensor]
-            row = {"path": path.name, "date": overpass.day, "sensor": overpass.sensor}
-            rows.append(row | {"level": "surface", "scale": scale, "offset": offset})
-        write_table(Path(folder, "scenes.csv"), rows)
-        acquisitions = read_scene_table(Path(folder, "scenes.csv"))
-        for found, overpass in zip(acquisitions, river.overpasses, strict=True):
-            corridor = corridors[found.sensor]
-            scene = read_scene(found, corridor.pixels)
-            record = assess(scene, corridor.inside, Clouds().max_share, Clouds().min_observed_share)
-            if not record["reason"]:
-                scenes[found.date, found.sensor] = scene.subset(corridor.inside)
-                facts = {"date": found.date, "sensor": found.sensor}
-                records.append(record | facts | {"sun_elevation": overpass.sun[0]})
-    maps = {}
-    for sensor, day in choose_references(records, {}, {}).items():
-        features = FeatureSet.shared_by(scenes[day, sensor].bands, indices=INDEX_SETS["five"])
-        endmembers = find_endmembers(scenes[day, sensor], features)
-        for key, scene in scenes.items():
-            if key[1] == sensor:
-                maps[key] = unmix_linear(scene, endmembers, features, unmix).fractions
-    return {sensor: c.mapped for sensor, c in corridors.items()}, dict(sorted(maps.items()))
+    for found in acquisitions:
+        scene = read_scene(found, corridor.pixels)
+        record = assess(scene, corridor.inside, clouds.max_share, clouds.min_observed_share)
+        if not record["reason"]:
+            scenes[found.date] = found, scene
+            records.append(record | found.to_record())
+    first = choose_references(records, {}, {})[sensor]
+    terrain = folder / "near.tif", folder / "far.tif"
+    write_terrain(folder / "dem.tif", corridor.pixels, *terrain)
+    features = FeatureSet.shared_by(scenes[first][1].bands, indices=INDEX_SETS["five"])
+    endmembers = find_endmembers(scenes[first][1].subset(corridor.inside), features)
+    adaptive: Maps = {}
+    plain: Maps = {}
+    reference = None
+    for day in sorted(scenes, key=lambda day: day != first):
+        found, raw = scenes[day]
+        light = read_lighting(*terrain, corridor.pixels, found.sun_elevation, found.sun_azimuth)
+        scene = correct_radiometry(raw, found, corridor.inside, light, reference, settings)[0]
+        reference, earlier = reference or scene, adaptive.get((first, sensor))
+        adaptive[day, sensor] = unmix_adaptive(
+            scene, corridor, endmembers, sensor, earlier
+        ).fractions
+        inside = raw.subset(corridor.inside)
+        plain[day, sensor] = unmix_linear(inside, endmembers, features, unmix).fractions
+    return {"adaptive": adaptive, "FCLS": plain}
 
 
-def detect(series: Series, test: str) -> tuple[NDArray, list[Event]]:
-    zones, parts = series.zones, []
+def detect(series: Series, method: str, test: str) -> tuple[NDArray, list[Event]]:
+    zones, parts, dated = series.zones, [], dict(sorted(series.maps[method].items()))
     for sensor, pixels in series.grids.items():
-        own = {day: values for (day, s), values in series.maps.items() if s == sensor}
+        own = {day: values for (day, s), values in dated.items() if s == sensor}
         parts.append(zone_areas(zones, pixels, sensor, np.array(list(own), "M8[D]"), own.values()))
     areas = ZoneAreas.merged(parts)
     gravel = np.where(areas.usable, areas.areas[..., 0], np.nan)
@@ -144,10 +181,10 @@ def detect(series: Series, test: str) -> tuple[NDArray, list[Event]]:
         return areas.days, [
             e for z in searched for e in two_sd_events(z, zones.shape(z), gravel[:, z])
         ]
-    level = water_level(zones, areas, series.gauge if test == TESTS[0] else None)
+    level = water_level(zones, areas, None if "no gauge" in test else series.gauge)
     sizes = np.array([RESOLUTIONS[sensor] for sensor in areas.sensors])
     timeline = Timeline(areas.days, areas.sensors, level.values, sizes, LATITUDE)
-    maps = list(series.maps.values())
+    maps = list(dated.values())
 
     def read(n: int, pixels: PixelSet) -> NDArray:
         return maps[n][series.grids[areas.sensors[n]].find(pixels.rows, pixels.cols)]
@@ -164,11 +201,11 @@ def matches(event: Event, change: Change, days: NDArray, slack: int) -> bool:
     return in_time and event.kind == change.kind and event.outline.intersects(change.outline)
 
 
-def report(test: str, all_series: list[Series]) -> None:
+def report(method: str, test: str, all_series: list[Series]) -> None:
     outcomes, errors, false, site_years = defaultdict(list), [], 0, 0.0
     started = time.process_time()
     for series in all_series:
-        days, events = detect(series, test)
+        days, events = detect(series, method, test)
         site_years += len(series.zones.sites) * (days[-1] - days[0]).astype(int) / 365.25
         false += sum(not any(matches(e, c, days, 1) for c in series.changes) for e in events)
         for change in series.changes:
@@ -181,7 +218,8 @@ def report(test: str, all_series: list[Series]) -> None:
                 if hits:
                     area = abs(sum(event.area_change_ha for event in hits)) * 1e4
                     errors.append(area / change.area_m2 - 1)
-    print(f"\n{test}: {(time.process_time() - started) / len(all_series):.2f} CPU s a series")
+    seconds = (time.process_time() - started) / len(all_series)
+    print(f"\n{method}, {test}: {seconds:.2f} CPU s a series")
     for (cause, size), found in sorted(outcomes.items()):
         hit, bracketed = np.sum(found, 0)
         print(f"  {cause:5} from {size:4} m²: {hit} of {len(found)} found, {bracketed} bracketed")
@@ -210,8 +248,8 @@ def main() -> None:
     seeds = range(options.first_seed, options.first_seed + options.series)
     all_series = [load(seed, options.cache) for seed in seeds]
     print(f"{len(all_series)} simulated series")
-    for test in TESTS:
-        report(test, all_series)
+    for method, test in TRIALS:
+        report(method, test, all_series)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,138 @@
+"""The steps on painted fraction files, and the widened corridor through the workflow."""
+
+import importlib
+import json
+
+import numpy as np
+import pytest
+import shapely
+
+from gravelbar.errors import GravelbarError, InputError
+from gravelbar.features import Features
+from gravelbar.io.centreline_files import write_centreline
+from gravelbar.io.corridor_files import write_corridor
+from gravelbar.io.fraction_files import write_fractions
+from gravelbar.io.geopackages import write_features
+from gravelbar.io.layout_files import read_layout, write_layout
+from gravelbar.io.scene_files import write_scene
+from gravelbar.io.vectors import read_features
+from gravelbar.io.zone_files import read_sites
+from gravelbar.scene import Scene
+from gravelbar.study.monitoring import MonitoringSettings
+from gravelbar.workflow.job import Job
+from monitoring_support import CRS, VEGETATION, WATER, PaintedRiver, box
+from support import change_river, read_rows, run_study, write_rows
+
+TABLES = ("series", "summary", "levels", "daily", "correlations", "offsets", "profile", "widths")
+OUTPUTS = {
+    "measure_series": [*(f"{name}.csv" for name in TABLES), "frequency.tif"],
+    "find_events": ["events.csv", "two_sd.csv", "outlines.gpkg"],
+    "draw_events": ["strips"],
+    "describe_monitoring": ["section.json", "figures"],
+}
+
+
+def run_steps(river, folder, steps=OUTPUTS, gauged=True, **changes):
+    files = {n: [folder / f"{n}.gpkg"] for n in ("layout", "centreline", "sections", "sites")}
+    write_layout(*files["layout"], river.layout)
+    write_centreline(*files["centreline"], river.zones.centreline, CRS, "study")
+    write_features(*files["sections"], "sections", river.zones.sections, "MultiPolygon")
+    write_features(*files["sites"], "sites", river.zones.sites, "Polygon")
+    files["zones"] = [folder / f"{sensor}.tif" for sensor in river.corridors]
+    for path in files["zones"]:
+        write_corridor(path, river.corridors[path.stem])
+    keys = [f"{day}_{sensor}.tif" for day, sensor in zip(river.days, river.sensors, strict=True)]
+    for kind in ("fractions", "scenes"):
+        (folder / kind).mkdir()
+        files[kind] = [folder / kind / key for key in keys]
+    for key, sensor, fractions in zip(keys, river.sensors, river.maps, strict=True):
+        pixels, flags = river.grids[sensor], np.zeros(len(fractions), "u2")
+        write_fractions(folder / "fractions" / key, pixels, fractions, 0 * fractions[:, 0])
+        write_scene(
+            folder / "scenes" / key, Scene(pixels, ("red", "green", "blue"), fractions, flags)
+        )
+    if gauged:
+        files["gauge"] = [folder / "gauge.csv"]
+        readings = zip(river.days, river.stage, strict=True)
+        write_rows(*files["gauge"], [{"date": day, "stage": stage} for day, stage in readings])
+    settings = MonitoringSettings(**changes).model_dump()
+    settings |= {"has_gauge": gauged, "method": settings["events"]["method"]}
+    for step in steps:
+        outputs = {name.partition(".")[0]: [folder / name] for name in OUTPUTS[step]}
+        job = Job(step, files, outputs, settings, {"name": "painted"}, 1, False)
+        job.prepare()
+        importlib.import_module(step).main(job)
+        job.publish()
+        files = files | outputs
+
+
+def test_a_pit_reaches_the_tables_the_strip_and_the_report(tmp_path):
+    river = PaintedRiver(count=24, sensors=("msi", "msi", "oli"), length_m=1500)
+    river.paint(box(300, 120, 420, 180), WATER, np.s_[12:])
+    run_steps(river, tmp_path)
+    (event,) = read_rows(tmp_path / "events.csv")
+    assert list(event)[:5] == ["site", "start", "end", "kind", "area_change_ha"]
+    assert list(event.values())[:4] == ["Dolje", *map(str, river.days[11:13]), "removal"]
+    assert read_features(tmp_path / "outlines.gpkg").geometries[0].area == pytest.approx(7200)
+    raw = next(r for r in read_rows(tmp_path / "correlations.csv") if r["treatment"] == "raw")
+    assert float(raw["r"]) < -0.9
+    section = json.loads((tmp_path / "section.json").read_text())
+    assert section["findings"][0].startswith("Removal of 0.7")
+    assert section["warnings"] == []
+    assert (tmp_path / "strips/event_1.png").stat().st_size > 5000
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_one_date_of_a_dry_and_partly_unseen_river_says_what_it_cannot_do(tmp_path):
+    river = PaintedRiver(count=1, length_m=1500)
+    river.paint(river.layout.corridor, VEGETATION, [0])
+    river.paint(box(-200, -200, 1100, 400), np.nan, [0])
+    run_steps(river, tmp_path, gauged=False)
+    assert read_rows(tmp_path / "events.csv") == []
+    assert [row["gravel_ha"] for row in read_rows(tmp_path / "series.csv")] == ["0", "", "0", ""]
+    assert "at least 6 dates" in json.loads((tmp_path / "section.json").read_text())["warnings"][0]
+
+
+def test_the_two_sd_rule_can_fill_the_events(tmp_path):
+    river = PaintedRiver(count=12, length_m=1000)
+    river.paint(box(200, 0, 600, 180), WATER, [7])
+    run_steps(river, tmp_path, list(OUTPUTS)[:2], events={"method": "two_sd"})
+    assert {(r["site"], r["end"]) for r in read_rows(tmp_path / "events.csv")} >= {
+        ("Dolje", str(river.days[7]))
+    }
+
+
+def test_a_reference_discharge_needs_a_gauge_that_has_one(tmp_path):
+    with pytest.raises(GravelbarError, match=r"reference_level\.discharge_m3s"):
+        run_steps(PaintedRiver(count=2), tmp_path, reference_level={"discharge_m3s": 20})
+
+
+def test_sites_are_named_merged_and_checked(tmp_path):
+    def read(file, shapes, names):
+        sites = Features(np.array(shapes), CRS, {"name": np.array(names, object)})
+        write_features(tmp_path / file, "sites", sites, "Unknown")
+        return read_sites(tmp_path / file, Features(np.array([box(0, 0, 900, 200)]), CRS))
+
+    squares = [box(left, 0, left + 100, 100) for left in (0, 200, 400)]
+    assert list(read("a.gpkg", squares, ["a", None, "a"]).attributes["name"]) == ["a", "site 2"]
+    with pytest.raises(InputError, match=r"'far'.*inside the corridor"):
+        read("b.gpkg", [box(0, 900, 100, 1000)], ["far"])
+    with pytest.raises(InputError, match="polygon"):
+        read("c.gpkg", [squares[0].centroid], ["point"])
+
+
+def test_a_narrow_corridor_widens_to_the_river_bed(small_study):
+    folder = small_study.parent
+    bed = read_features(folder / "corridor.gpkg")
+    narrow = Features(shapely.buffer(bed.geometries, -25), bed.crs)
+    write_features(folder / "narrow.gpkg", "narrow", narrow, "MultiPolygon")
+    write_rows(folder / "scenes.csv", read_rows(folder / "scenes.csv")[:1])
+    change_river(small_study, corridor="narrow.gpkg", buffer_m=0, widen_m=150, dem=None)
+    results = run_study(small_study, "results/simulated_river/grid/corridor.gpkg")
+    corridor, true = (
+        read_layout(results / "simulated_river/grid/corridor.gpkg").corridor,
+        bed.geometries[0],
+    )
+    assert narrow.geometries[0].area < 0.75 * true.area
+    assert corridor.intersection(true).area > 0.97 * true.area
+    assert corridor.area < 0.8 * true.buffer(125).area
