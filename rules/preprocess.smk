@@ -133,3 +133,43 @@ checkpoint catalogue_scenes:
         **step("catalogue_scenes"),
     shell:
         RUN_STEP
+
+
+rule tabulate_preprocessing:
+    input:
+        registrations=PRODUCTS.each_date(REGISTRATION, "readable"),
+        records=PRODUCTS.each_date(READY.record),
+    output:
+        registration="results/{name}/registration.csv",
+        tie_points="results/{name}/registration/tie_points.csv",
+        atmosphere="results/{name}/standardised/atmosphere.csv",
+        terrain_shadow="results/{name}/standardised/terrain_shadow.csv",
+        topography="results/{name}/standardised/topography.csv",
+        standardisation="results/{name}/standardised/standardisation.csv",
+    log:
+        "logs/{name}/tabulate_preprocessing.log",
+    conda:
+        "../envs/raster.yaml"
+    params:
+        **step("tabulate_preprocessing"),
+    shell:
+        RUN_STEP
+
+
+rule describe_preprocessing:
+    input:
+        **{name: upstream(table) for name, table in rules.tabulate_preprocessing.output.items()},
+    output:
+        section="results/{name}/report/preprocessing.json",
+        figures=directory("results/{name}/figures/preprocessing"),
+    log:
+        "logs/{name}/describe_preprocessing.log",
+    conda:
+        "../envs/figures.yaml"
+    params:
+        **step("describe_preprocessing", "registration.max_shift_m"),
+    shell:
+        RUN_STEP
+
+
+PRODUCTS.add_section(rules.describe_preprocessing.output.section, STUDY.rivers)

@@ -19,8 +19,6 @@ _KERNEL_REACH = 2  # pixels, of the cubic kernel
 # Gauss's points: a plane through them is the best one for a second-order displacement.
 _FIT_POINTS = 0.5 + np.array([[-1, 1, -1, 1], [-1, -1, 1, 1]]) / math.sqrt(12)
 _FINER = 0.75  # of the grid's pixel size
-INTERPOLATION = "cubic"
-UNREPEAT = True
 
 Displacement = Callable[[NDArray, NDArray], tuple[NDArray, NDArray]]
 
@@ -81,7 +79,7 @@ def warp(values: NDArray, transform: Affine, crs: CRS, target: Target, resamplin
     warped = np.empty((len(values), *target.grid.shape), np.float32)
     # Exports often store a 20 m band as 2 × 2 equal pixels. It is interpolated as what it is.
     pixel_m = _pixel_size_m(transform, crs)
-    may_repeat = UNREPEAT and pixel_m < 15 and 2 * pixel_m >= _FINER * target.grid.resolution
+    may_repeat = pixel_m < 15 and 2 * pixel_m >= _FINER * target.grid.resolution
     phases = [_repeat_phase(layer) if may_repeat else None for layer in values]
     for phase in dict.fromkeys(phases):
         own = [band for band, each in enumerate(phases) if each == phase]
@@ -94,7 +92,7 @@ def warp(values: NDArray, transform: Affine, crs: CRS, target: Target, resamplin
             layers = layers[:, rows[:, None], cols]
             placed = transform @ Affine.translation(-phase[1], -phase[0]) @ Affine.scale(2)
         finer = _pixel_size_m(placed, crs) < _FINER * target.grid.resolution
-        warped[own] = _reproject(layers, placed, crs, target, "average" if finer else INTERPOLATION)
+        warped[own] = _reproject(layers, placed, crs, target, "average" if finer else "cubic")
     return warped
 
 

@@ -31,7 +31,6 @@ def correct_atmosphere(
     corrected = without_haze(scene.reflectance, haze, transmittance)
     quality = {
         "method": method,
-        "low_sun": sun_elevation < LOW_SUN[method],
         "bands": {
             band: {"dark": dark[i], "haze": haze[i], "transmittance": transmittance}
             for i, band in enumerate(scene.bands)
