@@ -67,6 +67,21 @@ rule register_scene:
         RUN_STEP
 
 
+checkpoint settle_position:
+    input:
+        records=PRODUCTS.each_date(REGISTRATION, "readable"),
+    output:
+        position="results/{name}/registration/position.json",
+    log:
+        "logs/{name}/settle_position.log",
+    conda:
+        "../envs/raster.yaml"
+    params:
+        **step("settle_position"),
+    shell:
+        RUN_STEP
+
+
 rule prepare_terrain:
     input:
         dem=RUNS.file("dem"),
@@ -91,6 +106,7 @@ rule standardise_scene:
         record=upstream(rules.read_scene.output.record),
         zones=ZONES,
         registration=upstream(REGISTRATION),
+        settled=PARTNERS.await_position,
         near=PARTNERS.with_dem(rules.prepare_terrain.output.near),
         far=PARTNERS.with_dem(rules.prepare_terrain.output.far),
         reference=PARTNERS.to_standardise(STANDARDISED),
@@ -109,6 +125,7 @@ rule standardise_scene:
             "atmosphere",
             "topography",
             "standardisation",
+            position=PARTNERS.position,
             acquisition=PRODUCTS.acquisition,
         ),
     shell:

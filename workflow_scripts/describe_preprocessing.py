@@ -32,7 +32,7 @@ STAGES = {
         plots.topography_plot,
         "r_before",
         "Light on slopes",
-        "Slopes beside the corridor that face toward and away from the sun. Open marks are as read.",
+        "Slopes beside the corridor that face toward and away from the sun.",
     ),
     "standardisation": (
         plots.standardisation_plot,

@@ -7,7 +7,7 @@ from gravelbar.io.registration_files import read_registered
 from gravelbar.io.scene_files import read_stored_scene, write_scene
 from gravelbar.io.terrain_files import read_lighting
 from gravelbar.preprocess.radiometry import correct_radiometry
-from gravelbar.preprocess.shift_field import ShiftField
+from gravelbar.preprocess.registration import correction_of
 from gravelbar.workflow.job import Job
 
 
@@ -16,8 +16,7 @@ def main(job: Job) -> None:
     corridor = read_corridor(job.input("zones"))
     record, registration = (read_record(job.input(name)) for name in ("record", "registration"))
     scene = read_stored_scene(job.input("scene"), corridor.pixels)
-    if registration["status"] == "corrected":
-        shift = ShiftField.from_record(registration["field"])
+    if shift := correction_of(registration, job.settings["position"], corridor.pixels.grid):
         scene = read_registered(acquisition, scene, shift, job.settings["resampling"])
     lighting = reference = None
     if near := job.optional_input("near"):

@@ -1,12 +1,13 @@
 """How far a date lies from the reference, how sure that is, and what to do about it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gravelbar.grid import Grid
 from gravelbar.preprocess.matching import match_chips
 from gravelbar.preprocess.shift_field import ShiftField, fit_field
 from gravelbar.preprocess.tie_points import Chips, usable
@@ -75,9 +76,10 @@ def decide(
     if measured.shift is None:
         return record | {"status": "unreliable"}
     shift = measured.shift
+    record["anchored"] = partner["status"] != "unreliable"
     if partner.get("field"):
         shift += ShiftField.from_record(partner["field"])
-    elif partner["status"] == "unreliable":
+    elif not record["anchored"]:
         note = "Relative to its own sensor's reference, which matches no other sensor."
         record["note"] = f"{record['note']} {note}".strip()
     dx, dy = (round(float(move.mean()), 2) for move in shift(*corridor_xy))
@@ -91,6 +93,18 @@ def decide(
         )
         return record | {"status": "rejected", "reason": reason}
     return record | {"status": "checked" if mode == "check" else "corrected"}
+
+
+def correction_of(
+    record: Mapping[str, Any], position: Sequence[float], grid: Grid
+) -> ShiftField | None:
+    """What to take out of a date so that it lies `position` metres from the reference."""
+    if record["status"] not in ("corrected", "reference"):
+        return None
+    shift = ShiftField.from_record(record["field"]) if "field" in record else ShiftField.zero(grid)
+    if record.get("anchored", True):
+        shift.coefficients[0] -= position
+    return shift if shift.coefficients.any() else None
 
 
 def with_screening(moved: Scene, screened: Scene, shift: ShiftField) -> Scene:

@@ -16,6 +16,9 @@ from gravelbar.preprocess.invariants import (
 from gravelbar.scene import OBSCURED, Flag, Scene
 
 MAX_PIXELS = 20_000
+MIN_OF_A_KIND = 10  # pixels of bare ground, or of water
+TIGHT_CORRELATION = 0.98
+DARK_SHARE = 0.005
 GAIN_RANGE = (0.4, 2.5)
 NO_CHANGE_PROBABILITY = 0.95
 # Neighbours are alike, so pixels are held out in squares: one in three.
@@ -106,6 +109,8 @@ def fit_line(
     """reference ≈ gain × subject + offset, from (pixels, bands). None with too few to fit on."""
     if len(subject) < MIN_PIXELS:
         return None
+    if method == "pif":
+        return _through_targets(subject, reference, bands)
     chosen = _unchanged(method, subject, reference, bands)
     if chosen.sum() < MIN_PIXELS:
         return None
@@ -121,9 +126,29 @@ def fit_line(
     return Line(gain, y.mean(0) - gain * x.mean(0), len(x))
 
 
+def _through_targets(subject: NDArray, reference: NDArray, bands: Sequence[str]) -> Line | None:
+    """Match the mean and spread of bare ground and water (Schott et al. 1988)."""
+    bare, water = pseudo_invariant(subject, reference, bands)
+    if bare.sum() < MIN_OF_A_KIND or (bare | water).sum() < MIN_PIXELS:
+        return None
+    x, y = subject[bare | water], reference[bare | water]
+    x_mean, y_mean, x_spread, y_spread = x.mean(0), y.mean(0), x.std(0) + 1e-9, y.std(0) + 1e-9
+    gain = y_spread / x_spread
+    if water.sum() < MIN_OF_A_KIND:
+        # With no dark target a loose line says nothing of the offset, so only the light is scaled.
+        correlation = ((x - x_mean) * (y - y_mean)).mean(0) / (x_spread * y_spread)
+        gain = np.where(correlation > TIGHT_CORRELATION, gain, y_mean / np.maximum(x_mean, 1e-4))
+    # Muddy water is as bright as bare ground in the red. The steep line through the two would
+    # push vegetation below zero.
+    x_dark, y_dark = (np.quantile(values, DARK_SHARE, axis=0) for values in (subject, reference))
+    steepest = (y_mean - np.minimum(y_dark, 0) + TOLERATED_ERROR) / np.maximum(
+        x_mean - x_dark, 1e-6
+    )
+    gain = np.minimum(gain, steepest)
+    return Line(gain, y_mean - gain * x_mean, len(x))
+
+
 def _unchanged(method: str, subject: NDArray, reference: NDArray, bands: Sequence[str]) -> NDArray:
-    if method == "pif":
-        return np.logical_or(*pseudo_invariant(subject, reference, bands))
     if method == "scattergram":
         return scattergram_control(subject, reference, bands)
     if method == "irmad":
@@ -142,7 +167,7 @@ def _objection(line: Line, worsening: NDArray, bare: NDArray, water: NDArray) ->
     if worsening[bare | water].mean() >= 0:
         return "The fit does not improve held-out invariant pixels."
     for name, kind in (("bare ground", bare), ("water", water)):
-        if kind.sum() >= MIN_PIXELS / 3 and worsening[kind].mean() > TOLERATED_ERROR:
+        if kind.sum() >= MIN_OF_A_KIND and worsening[kind].mean() > TOLERATED_ERROR:
             return f"The fit makes held-out {name} worse."
     return ""
 

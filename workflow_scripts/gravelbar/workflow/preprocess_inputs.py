@@ -34,7 +34,7 @@ class Partners:
             if self._runs[name].registration.mode == "none":
                 return []
             if self.is_reference(wildcards):
-                sensor = self._anchor(name)
+                sensor = self._after("choose_anchor", name)["sensor"]
                 if sensor == wildcards.sensor:
                     return []
             day = self._products.references(name)["dates"][sensor]
@@ -85,7 +85,19 @@ class Partners:
 
         return paths
 
-    def _anchor(self, name: str) -> str:
-        pattern = self._rules.choose_anchor.output.anchor
-        self._checkpoints.choose_anchor.get(name=self._runs.owner(pattern, name))
-        return read_record(Path(self._runs.path(pattern, name)))["sensor"]
+    def position(self, wildcards: Any) -> list[float]:
+        """Where corrected dates are put, in metres east and north of the reference."""
+        settings = self._runs[wildcards.name].registration
+        if settings.mode in ("none", "check") or settings.align_to == "reference":
+            return [0.0, 0.0]
+        return self._after("settle_position", wildcards.name)["shift_m"]
+
+    def await_position(self, wildcards: Any) -> list[str]:
+        """No file: only an input function can make a job wait for a checkpoint."""
+        self.position(wildcards)
+        return []
+
+    def _after(self, checkpoint: str, name: str) -> Any:
+        (pattern,) = getattr(self._rules, checkpoint).output
+        getattr(self._checkpoints, checkpoint).get(name=self._runs.owner(pattern, name))
+        return read_record(Path(self._runs.path(pattern, name)))
