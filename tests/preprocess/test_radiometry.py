@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from preprocess_support import BANDS, GRAVEL, WATER, landscape, scene_of, texture
 from scipy import ndimage, stats
 
 from gravelbar.preprocess.atmosphere import correct_atmosphere
@@ -12,6 +11,7 @@ from gravelbar.preprocess.sharpening import sharpen
 from gravelbar.preprocess.standardisation import fit_line, standardise
 from gravelbar.preprocess.verdicts import warnings_of
 from gravelbar.scene import Flag
+from preprocess_support import BANDS, GRAVEL, WATER, landscape, scene_of, texture
 
 LAND, COVER = landscape()
 OUTSIDE = np.zeros(120 * 120, bool)

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from preprocess_support import grid_of, scene_of, texture, whole
 from scipy import ndimage
 
 from gravelbar.acquisition import Acquisition, BandSource, Product
@@ -25,6 +24,7 @@ from gravelbar.preprocess.registration import (
 from gravelbar.preprocess.shift_field import ShiftField, fit_field
 from gravelbar.preprocess.tie_points import Chips
 from gravelbar.scene import Flag
+from preprocess_support import grid_of, scene_of, texture, whole
 
 GRID = grid_of(192, 10)
 GROUND = 0.15 + 0.03 * texture(192, 1)

@@ -2,7 +2,6 @@ import math
 
 import numpy as np
 import pytest
-from preprocess_support import grid_of, scene_of, whole
 from pyproj import Proj
 
 from gravelbar.grid import Grid, Window
@@ -12,6 +11,7 @@ from gravelbar.io.terrain_files import read_lighting, true_north, write_terrain
 from gravelbar.preprocess.terrain import Lighting
 from gravelbar.preprocess.topography import correct_topography, corrected, fit_parameter
 from gravelbar.scene import Flag, Scene
+from preprocess_support import grid_of, scene_of, whole
 
 GRID = grid_of(60)
 COS_Z, COS_E = math.cos(math.radians(40)), math.cos(math.radians(20))

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 # Cycles per pixel. Above it aliasing and resampling falsify the phase.
 CUTOFF = 0.36
 WHITENING = 0.5
+MAX_RIVAL = 0.75  # of the peak
+_PEAK_RADIUS = 3
 _NEWTON_STEPS = 4
 
 
@@ -41,7 +43,24 @@ def match_chips(reference: NDArray, subject: NDArray) -> Matches:
     searched = surface[:, near][:, :, near].reshape(count, -1)
     shifts = lags[near][np.column_stack(np.divmod(searched.argmax(1), len(near)))]
     strength = searched.max(1) / np.maximum(searched.std(1), 1e-20)
+    # Along a straight edge or over rows of crops, other places match nearly as well.
+    apart = np.abs(lags[near] - shifts[:, :, None]) > _PEAK_RADIUS
+    elsewhere = (apart[:, 0, :, None] | apart[:, 1, None, :]).reshape(count, -1)
+    strength[(searched * elsewhere).max(1) > MAX_RIVAL * searched.max(1)] = 0
+    for chip in np.flatnonzero(np.isnan(reference + subject).any((1, 2))):
+        # As with the taper: each date's mask is made to hide the same ground.
+        lag = shifts[chip].astype(int)
+        shared = _feathered((first[chip] != 0) & np.roll(second[chip] != 0, -lag, (0, 1)))
+        first[chip] *= shared
+        second[chip] *= np.roll(shared, lag, (0, 1))
     return Matches(_refined(_cross_spectrum(first, second, shifts), shifts), strength)
+
+
+def _feathered(valid: NDArray) -> NDArray:
+    weights = valid.astype(np.float32)
+    for axis in (0, 1):
+        weights = sum((np.roll(weights, step, axis) for step in (-2, -1, 1, 2)), weights) / 5
+    return valid * np.maximum(2 * weights - 1, 0)
 
 
 def _cross_spectrum(first: NDArray, second: NDArray, shifts: NDArray) -> NDArray:

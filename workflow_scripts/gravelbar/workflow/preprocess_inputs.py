@@ -33,8 +33,10 @@ class Partners:
             name, sensor = wildcards.name, wildcards.sensor
             if self._runs[name].registration.mode == "none":
                 return []
+            # Every date waits for it. One that did not would be rerun for a partner that does.
+            anchor = self._after("choose_anchor", name)["sensor"]
             if self.is_reference(wildcards):
-                sensor = self._after("choose_anchor", name)["sensor"]
+                sensor = anchor
                 if sensor == wildcards.sensor:
                     return []
             day = self._products.references(name)["dates"][sensor]
