@@ -11,6 +11,7 @@ Tables = Mapping[str, Sequence[Row]]
 
 _LISTED_DATES = 4
 _MUCH_SHADOW = 0.25
+_LARGE_ERROR = 0.03  # reflectance, in any band
 _FULL_DEM = 0.99
 
 
@@ -28,6 +29,8 @@ def findings_of(tables: Tables) -> list[str]:
             f"Standardising {_count(applied)} took the reflectance error on held-out invariant "
             f"pixels from {before:.4f} to {after:.4f}."
         )
+    if declined := [row for row in tables["standardisation"] if row["status"] == "not applied"]:
+        findings.append(f"No fit was shown to help, so none was applied, on {_listed(declined)}.")
     return findings
 
 
@@ -45,8 +48,11 @@ def warnings_of(tables: Tables, max_shift_m: float) -> list[str]:
         "areas less certain.": [
             row for row in shadows if float(row["terrain_shadow_share"]) > _MUCH_SHADOW
         ],
-        "Standardisation was not applied to {}: standardisation.csv says why.": [
-            row for row in tables["standardisation"] if row["status"] == "not applied"
+        "Standardisation was not applied to {}, whose light may differ from the reference's: "
+        "standardised/standardisation.csv says why.": [
+            row
+            for row in tables["standardisation"]
+            if row["status"] == "not applied" and float(row["error_before"] or "inf") > _LARGE_ERROR
         ],
     }
     for method, limit in LOW_SUN.items():
