@@ -17,9 +17,11 @@ include: "rules/catchment.smk"
 include: "rules/riverscape.smk"
 include: "rules/grain_size.smk"
 include: "rules/report.smk"
+include: "rules/index.smk"
 
 
 rule all:
     default_target: True
     input:
         rules.write_report.output,
+        rules.index_results.output,

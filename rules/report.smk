@@ -1,7 +1,5 @@
 # The page that ties a study together.
 
-from gravelbar.workflow.summary import closing_summary
-
 
 rule write_report:
     input:
@@ -21,8 +19,3 @@ rule write_report:
         ),
     shell:
         RUN_STEP
-
-
-onsuccess:
-    if "study" not in config:  # `gravelbar run` prints it, also when nothing was stale
-        print(closing_summary(Path.cwd()), end="", file=sys.stderr)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, SHARED_DATA, run_study
+from support import ROOT, SHARED_DATA
 
 # Commands that the tests start must use this checkout's package.
 os.environ["PYTHONPATH"] = str(ROOT / "workflow_scripts")
@@ -40,8 +40,3 @@ def small_inputs(tmp_path_factory) -> Path:
 def small_study(small_inputs, tmp_path) -> Path:
     """The study file in a copy of `small_inputs` that a test may change."""
     return shutil.copytree(small_inputs, tmp_path / "Soča study") / "study.yaml"
-
-
-@pytest.fixture(scope="session")
-def kouga_results(shared_data, tmp_path_factory) -> Path:
-    return run_study(shared_data / "kouga/study.yaml", workdir=tmp_path_factory.mktemp("kouga"))

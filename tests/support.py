@@ -1,6 +1,7 @@
 """Running the product as a user does."""
 
 import csv
+import os
 import re
 import subprocess
 import sys
@@ -13,13 +14,14 @@ ROOT = Path(__file__).resolve().parents[1]
 SHARED_DATA = ROOT.parent / "shared" / "data"
 
 
-def gravelbar(*arguments, succeeds=True):
-    """The command's whole output."""
+def gravelbar(*arguments, succeeds=True, package=None):
+    """The command's whole output. `package` is the folder of another copy of gravelbar."""
     done = subprocess.run(
         [sys.executable, "-m", "gravelbar", *map(str, arguments)],
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
+        env=os.environ | ({"PYTHONPATH": str(package)} if package else {}),
     )
     assert (done.returncode == 0) == succeeds, done.stdout[-6000:]
     assert "Traceback" not in done.stdout, done.stdout[-6000:]
@@ -42,6 +44,12 @@ def jobs_of_run(study, *arguments):
     jobs = Counter(re.findall(r"Finished jobid: \d+ \(Rule: (\w+)\)", text))
     jobs.pop("all", None)
     return dict(jobs)
+
+
+def contents(results):
+    """Every file's bytes, by its path."""
+    files = filter(Path.is_file, results.rglob("*"))
+    return {path.relative_to(results).as_posix(): path.read_bytes() for path in files}
 
 
 def change_river(study, **settings):

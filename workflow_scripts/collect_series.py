@@ -12,6 +12,7 @@ from gravelbar.endmembers import CLASSES
 from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.fraction_files import date_and_sensor, read_fractions
 from gravelbar.io.result_tables import write_table
+from gravelbar.io.superseded import set_aside_others
 from gravelbar.monitoring.areas import area_series
 from gravelbar.pixels import PixelSet
 from gravelbar.unmixing.intervals import area_interval, area_sd
@@ -31,6 +32,8 @@ def main(job: Job) -> None:
         )
     ]
     write_table(job.output("series"), sorted(rows, key=lambda row: (row["date"], row["sensor"])))
+    for name in ("fractions", "uncertainty"):
+        set_aside_others(job.inputs(name))
 
 
 def _rows(

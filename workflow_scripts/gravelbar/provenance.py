@@ -16,15 +16,18 @@ class Provenance:
     settings: dict[str, Any] = field(default_factory=dict)
     simulated: bool = False
 
-    def tags(self) -> dict[str, str]:
-        tags = {"GRAVELBAR_VERSION": VERSION, "GRAVELBAR_FORMAT": str(RESULTS_FORMAT)}
+    def record(self) -> dict[str, Any]:
+        record: dict[str, Any] = {"version": VERSION, "format": RESULTS_FORMAT}
         if self.step:
-            tags["GRAVELBAR_STEP"] = self.step
-            tags["GRAVELBAR_SOURCES"] = json.dumps(portable(self.sources))
-            tags["GRAVELBAR_SETTINGS"] = json.dumps(portable(self.settings), sort_keys=True)
-        if self.simulated:
-            tags["DATA_ORIGIN"] = "simulated"
-        return tags
+            record |= {"step": self.step, "sources": self.sources, "settings": self.settings}
+        return portable(record)
+
+    def tags(self) -> dict[str, str]:
+        tags = {
+            f"GRAVELBAR_{key.upper()}": v if isinstance(v, str) else json.dumps(v, sort_keys=True)
+            for key, v in self.record().items()
+        }
+        return tags | ({"DATA_ORIGIN": "simulated"} if self.simulated else {})
 
 
 CURRENT: ContextVar[Provenance] = ContextVar("provenance")

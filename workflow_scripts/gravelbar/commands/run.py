@@ -1,32 +1,89 @@
 """`gravelbar run`: the workflow, from an installed package."""
 
+import ctypes
+import signal
 import subprocess
 import sys
 from collections.abc import Sequence
+from itertools import pairwise
 from pathlib import Path
 
 from gravelbar.io.records import write_record
 from gravelbar.io.study_files import read_study
 from gravelbar.workflow.location import WORKFLOW
+from gravelbar.workflow.locking import claim
+from gravelbar.workflow.progress import explain_failure, follow
 from gravelbar.workflow.summary import closing_summary
 
-_RUNS_NOTHING = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--summary", "--list-rules"}
+_ASKS_FOR_MESSAGES = {
+    "--verbose",
+    "-p",
+    "--printshellcmds",
+    "--report",
+    "--lint",
+    "-n",
+    "--dry-run",
+}
+_UP_TO_DATE = "Nothing to be done"
+_SET_PARENT_DEATH_SIGNAL = 1
 
 
 def run(study: Path, workdir: Path | None, cores: str, snakemake_arguments: Sequence[str]) -> int:
     study = study.absolute()
     read_study(study)
     workdir = (workdir or study.parent).absolute()
-    # Only the study's path, so that its one reader also serves the jobs on a cluster.
-    pointer = workdir / ".snakemake" / "gravelbar.json"
-    pointer.parent.mkdir(parents=True, exist_ok=True)
-    write_record(pointer, {"study": study})
-    command = [
-        *(sys.executable, "-m", "snakemake", "--snakefile", WORKFLOW / "Snakefile"),
-        *("--configfile", pointer, "--directory", workdir, "--cores", cores),
-        *snakemake_arguments,
-    ]
-    status = subprocess.run(list(map(str, command)), check=False).returncode
-    if status == 0 and not _RUNS_NOTHING & set(snakemake_arguments):
-        print(closing_summary(workdir), end="")
+    with claim(workdir):
+        # Only the study's path, so that its one reader also serves the jobs on a cluster.
+        pointer = workdir / ".snakemake" / "gravelbar.json"
+        write_record(pointer, {"study": study})
+        command = [
+            *(sys.executable, "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")),
+            *("--configfile", str(pointer), "--directory", str(workdir), "--cores", cores),
+            *_with_bundled_profile(snakemake_arguments),
+        ]
+        if _ASKS_FOR_MESSAGES & set(snakemake_arguments):
+            return subprocess.run(command, check=False, preexec_fn=_end_with_parent).returncode
+        status, messages = _run_with_progress(command)
+    if status:
+        print(explain_failure(messages, workdir), file=sys.stderr)
+    elif _UP_TO_DATE in messages or "Complete log" in messages:
+        print(f"{_UP_TO_DATE}: all is up to date." if _UP_TO_DATE in messages else "Done.")
+        # After other targets, the summary on disk may be of an earlier run.
+        if "rule all:" in messages or _is_whole_run(snakemake_arguments):
+            print(closing_summary(workdir), end="")
+    else:
+        print(messages, end="", file=sys.stderr)
     return status
+
+
+def _run_with_progress(command: list[str]) -> tuple[int, str]:
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, text=True, errors="replace", preexec_fn=_end_with_parent
+    ) as process:
+        assert process.stderr
+        try:
+            messages = follow(process.stderr)
+        except KeyboardInterrupt:
+            # Snakemake got it too, and needs its time to cancel the jobs.
+            process.stderr.read()
+            raise
+    return process.returncode, messages
+
+
+def _end_with_parent() -> None:
+    """Or killing gravelbar would leave Snakemake running without the lock."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
+
+
+def _is_whole_run(arguments: Sequence[str]) -> bool:
+    return all(argument.startswith("-") for argument in arguments)
+
+
+def _with_bundled_profile(arguments: Sequence[str]) -> list[str]:
+    """An installed package has no profiles/ in the current folder."""
+    found = list(arguments)
+    for place, (flag, value) in enumerate(pairwise(arguments), 1):
+        if flag == "--profile" and value.startswith("profiles/") and not Path(value).exists():
+            found[place] = str(WORKFLOW / value)
+    return found

@@ -1,5 +1,6 @@
 """Saving figures."""
 
+import json
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -12,6 +13,7 @@ def save_figure(figure: Figure, *paths: Path, dpi: int = 150) -> None:
     if provenance.current().simulated:
         figure.supxlabel("Simulated data", x=0.995, ha="right", fontsize=7, color="#b2182b")
     for path in paths:
-        # A creation date would make equal runs differ.
-        metadata = {"CreationDate": None} if path.suffix == ".pdf" else {}
+        record = json.dumps(provenance.current().record(), sort_keys=True)
+        in_pdf = {"CreationDate": None, "Keywords": record}  # a date would make runs differ
+        metadata = in_pdf if path.suffix == ".pdf" else {"Comment": record}
         figure.savefig(path, dpi=dpi, metadata=metadata)

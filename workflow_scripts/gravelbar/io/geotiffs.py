@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from gravelbar import provenance
 from gravelbar.grid import Grid, Window
 from gravelbar.io.rasters import as_rasterio
+from gravelbar.io.write_faults import raising_write_faults
 from gravelbar.pixels import BLOCK_SIZE, PixelSet
 
 
@@ -38,7 +39,7 @@ def raster_writer(
     compression: dict[str, Any] = {"compress": "deflate", "zlevel": 1}
     if np.dtype(dtype).kind != "f":
         compression["predictor"] = 2
-    with tempfile.TemporaryDirectory(dir=Path(path).parent) as scratch:
+    with raising_write_faults(path), tempfile.TemporaryDirectory(dir=Path(path).parent) as scratch:
         tiled = Path(scratch, "tiled.tif") if overviews else path
         with rasterio.open(
             tiled,

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gravelbar.errors import GravelbarError
+from gravelbar.io.results_format import require_known_format
 from gravelbar.io.study_files import read_study_content
 from gravelbar.study.build import build_study
 from gravelbar.study.study import Study
@@ -21,6 +22,7 @@ def study_of(config: dict[str, Any], configfiles: Sequence[str | Path]) -> Study
     """
     overrides = {key: value for key, value in config.items() if key != "study"}
     try:
+        require_known_format(Path.cwd())
         if "study" in config or not (configfiles or {*config} - {"method", "title"}):
             file = Path(config.get("study", DEMO_STUDY))
             content = read_study_content(file)

@@ -1,10 +1,10 @@
 """What a rule's script is given."""
 
-import hashlib
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from gravelbar.workflow.staging import staged
 
 
 @dataclass(frozen=True)
@@ -40,33 +40,9 @@ class Job:
         return path
 
     def outputs(self, name: str) -> list[Path]:
-        return [_staged(Path(path)) for path in self.output_files[name]]
+        return [staged(Path(path)) for path in self.output_files[name]]
 
     def published(self, name: str) -> Path:
         """Where an output will lie once the job is done, for links to it."""
         (path,) = self.output_files[name]
         return Path(path)
-
-    def prepare(self) -> None:
-        self.clean_up()
-        for path in self._finals():
-            _staged(path).parent.mkdir(parents=True)
-
-    def publish(self) -> None:
-        for path in self._finals():
-            if path.is_dir():
-                shutil.rmtree(path)
-            _staged(path).replace(path)
-
-    def clean_up(self) -> None:
-        for path in self._finals():
-            shutil.rmtree(_staged(path).parent, ignore_errors=True)
-
-    def _finals(self) -> list[Path]:
-        return [Path(path) for paths in self.output_files.values() for path in paths]
-
-
-def _staged(path: Path) -> Path:
-    # The same name on every attempt, so that a rerun clears what a killed job left.
-    token = hashlib.sha256(path.name.encode()).hexdigest()[:12]
-    return path.parent / f".partial-{token}" / path.name

@@ -3,6 +3,8 @@
 Started by path, so that it works in a conda environment where gravelbar is not installed.
 """
 
+import errno
+import gc
 import importlib.util
 import json
 import os
@@ -18,6 +20,8 @@ ENVIRONMENT = {
     "GDAL_CACHEMAX": "128",
     "MPLBACKEND": "agg",
 }
+# These formats have no place for their own provenance.
+RECORDED_APART = (".csv", ".html", "")
 
 
 def load(name: str, path: Path) -> ModuleType:
@@ -28,26 +32,49 @@ def load(name: str, path: Path) -> ModuleType:
     return module
 
 
-def main() -> int:
-    os.environ.update(ENVIRONMENT)
-    load("gravelbar", Path(__file__).resolve().parents[1] / "__init__.py")
+def run() -> None:
     from gravelbar import provenance
-    from gravelbar.errors import GravelbarError
+    from gravelbar.io.records import write_record
     from gravelbar.workflow.job import Job
     from gravelbar.workflow.location import SCRIPTS
+    from gravelbar.workflow.staging import staged, staging
 
     job = Job(**json.load(sys.stdin))
     sources = tuple(path for paths in job.input_files.values() for path in paths)
     provenance.CURRENT.set(provenance.Provenance(job.script, sources, job.settings, job.simulated))
+    outputs = [Path(path) for paths in job.output_files.values() for path in paths]
+    records = [
+        Path("results", "provenance", *path.parts[1:-1], f"{path.name}.json")
+        for path in outputs
+        if path.suffix in RECORDED_APART
+    ]
+    # Imports make many objects and no garbage; sweeping them takes a tenth of a short job.
+    gc.disable()
+    script = load(job.script, SCRIPTS / f"{job.script}.py")
+    gc.freeze()
+    gc.enable()
+    with staging([*records, *outputs]):
+        script.main(job)
+        for path in records:
+            write_record(staged(path), provenance.current().record())
+
+
+def main() -> int:
+    os.environ.update(ENVIRONMENT)
+    load("gravelbar", Path(__file__).resolve().parents[1] / "__init__.py")
+    from gravelbar.errors import GravelbarError
+
     try:
-        job.prepare()
-        load(job.script, SCRIPTS / f"{job.script}.py").main(job)
-        job.publish()
+        run()
     except GravelbarError as error:
         print(f"Error: {error}", file=sys.stderr)
         return 1
-    finally:
-        job.clean_up()
+    except Exception as error:
+        no_space = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
+        if not (no_space or "disk is full" in str(error)):  # SQLite's words
+            raise
+        print(f"Error: the disk of {Path.cwd()} is full. Free some space.", file=sys.stderr)
+        return 1
     return 0
 
 

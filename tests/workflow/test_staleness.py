@@ -1,0 +1,123 @@
+"""One change at a time to a finished study, and the exact jobs that follow."""
+
+import os
+import re
+import shutil
+
+import pytest
+
+from support import ROOT, change_river, gravelbar, read_rows, write_rows
+
+RIVER = "results/simulated_river"
+# Everything from scenes to the series' figures; the summaries beyond only follow these.
+TARGETS = f"{RIVER}/figures/series.png", f"{RIVER}/report/scenes.json"
+FIRST, REFERENCE, NEW = "first", "reference", "new"
+PER_DATE = "read_scene", "register_scene", "standardise_scene", "unmix_scene", "draw_scene"
+LISTS = {"find_scenes", "choose_references", "choose_anchor", "catalogue_scenes"}
+SUMMARIES = {"collect_series", "plot_series", "describe_scenes"}
+
+
+def on(dates, *rules):
+    return {f"{rule} {day}" for rule in rules for day in dates}
+
+
+class Lab:
+    """A study with its own copy of the workflow, whose code a test may edit."""
+
+    def __init__(self, folder, inputs):
+        self.inputs = shutil.copytree(inputs, folder / "study")
+        self.study, self.table = self.inputs / "study.yaml", self.inputs / "scenes.csv"
+        for name in ("rules", "envs", "config", "profiles", "workflow_scripts"):
+            shutil.copytree(ROOT / name, folder / "workflow" / name)
+        shutil.copy(ROOT / "Snakefile", folder / "workflow")
+        self.package = folder / "workflow/workflow_scripts"
+        first, reference, self.spare = read_rows(self.table)
+        self.names = {first["date"]: FIRST, reference["date"]: REFERENCE, self.spare["date"]: NEW}
+        write_rows(self.table, [first, reference])
+        change_river(self.study, reference={"msi": reference["date"]})
+
+    def jobs(self):
+        logs = self.inputs / ".snakemake/log"
+        shutil.rmtree(logs, ignore_errors=True)
+        gravelbar("run", self.study, "--cores", 2, *TARGETS, package=self.package)
+        text = "".join(log.read_text() for log in logs.iterdir())
+        found = re.findall(
+            r"^local\w+ (\w+):\n(?:    .*\n)*?    log: .*?([\d-]{10})?(?:_msi)?\.log", text, re.M
+        )
+        return {f"{rule} {self.names[day]}" if rule in PER_DATE else rule for rule, day in found}
+
+    def edit(self, module, old, new):
+        path = self.package / "gravelbar" / module
+        assert old in path.read_text()
+        path.write_text(path.read_text().replace(old, new))
+
+
+def add_a_scene(lab):
+    write_rows(lab.table, [*read_rows(lab.table), lab.spare])
+
+
+def replace_a_scene_by_an_older_file(lab):
+    path = lab.inputs / lab.spare["path"]
+    shutil.copy(lab.inputs / read_rows(lab.table)[0]["path"], path)
+    os.utime(path, (1e9, 1e9))
+
+
+def remove_a_scene(lab):
+    write_rows(lab.table, read_rows(lab.table)[:2])
+
+
+def correct_an_endmember(lab):
+    rows = read_rows(lab.inputs / RIVER / "endmembers/msi.csv")
+    write_rows(lab.inputs / "mine.csv", [rows[0] | {"red": 0.25}, *rows[1:]])
+    change_river(lab.study, endmembers={"table": "mine.csv"})
+
+
+def change_a_setting_that_these_steps_ignore(lab):
+    change_river(lab.study, gauge=None)
+
+
+def change_a_threshold(lab):
+    change_river(lab.study, registration={"max_shift_m": 40})
+
+
+def change_a_colour(lab):
+    lab.edit("figures/palette.py", '"gravel": "#E69F00"', '"gravel": "#CCAA00"')
+
+
+def change_an_imported_module(lab):
+    lab.edit("unmixing/intervals.py", "Z_90 = 1.645", "Z_90 = 1.6")
+
+
+BOTH = FIRST, REFERENCE
+CHANGES = [
+    (lambda lab: None, set()),
+    (add_a_scene, LISTS | on([NEW], *PER_DATE) | SUMMARIES),
+    (replace_a_scene_by_an_older_file, LISTS | on([NEW], *PER_DATE) | SUMMARIES),
+    (remove_a_scene, LISTS | SUMMARIES),
+    (correct_an_endmember, {"select_endmembers"} | on(BOTH, *PER_DATE[3:]) | SUMMARIES),
+    (change_a_setting_that_these_steps_ignore, set()),
+    (
+        change_a_threshold,
+        {"catalogue_scenes", "select_endmembers"} | on(BOTH, *PER_DATE[1:]) | SUMMARIES,
+    ),
+    (change_a_colour, on(BOTH, "draw_scene") | {"plot_series", "describe_scenes"}),
+    (change_an_imported_module, {"collect_series", "plot_series"}),
+]
+
+
+@pytest.fixture(scope="module")
+def lab(small_inputs, tmp_path_factory):
+    lab = Lab(tmp_path_factory.mktemp("lab"), small_inputs)
+    assert on(BOTH, *PER_DATE) < lab.jobs()
+    return lab
+
+
+def test_each_change_reruns_exactly_what_it_makes_stale(lab):
+    found = {}
+    for change, _ in CHANGES:
+        change(lab)
+        found[change.__name__] = lab.jobs()
+    assert found == {change.__name__: jobs for change, jobs in CHANGES}
+    removed = f"fractions/{lab.spare['date']}_msi.tif"
+    assert not (lab.inputs / RIVER / removed).exists()
+    assert (lab.inputs / RIVER / "superseded" / removed).exists()
