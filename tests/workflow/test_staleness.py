@@ -113,11 +113,12 @@ def lab(small_inputs, tmp_path_factory):
 
 
 def test_each_change_reruns_exactly_what_it_makes_stale(lab):
-    found = {}
-    for change, _ in CHANGES:
+    wrong = []
+    for change, expected in CHANGES:
         change(lab)
-        found[change.__name__] = lab.jobs()
-    assert found == {change.__name__: jobs for change, jobs in CHANGES}
+        if (jobs := lab.jobs()) != expected:
+            wrong.append(f"{change.__name__}: also {jobs - expected}, not {expected - jobs}")
+    assert not wrong, "\n".join(wrong)
     removed = f"fractions/{lab.spare['date']}_msi.tif"
     assert not (lab.inputs / RIVER / removed).exists()
     assert (lab.inputs / RIVER / "superseded" / removed).exists()
