@@ -17,8 +17,8 @@ CAPTIONS = {
     "area_scores": "Errors by area",
 }
 NOTE = (
-    "Each preset changes one thing in the thesis's recommended method. Errors by pixel grow as "
-    "pixels shrink, so judge resolutions and sensors by class share too."
+    "Each preset changes one thing in the thesis's recommended method. Errors by pixel depend "
+    "on the pixel's size, so judge resolutions and sensors by class share too."
 )
 
 

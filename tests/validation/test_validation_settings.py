@@ -69,7 +69,7 @@ def test_every_preset_makes_valid_variants_that_differ(small_inputs):
     assert runs["r/variants/endmembers_17"].endmembers.count == 17
 
 
-def test_a_users_variant_may_drop_the_manual_endmembers(small_inputs):
+def test_a_rivers_own_samples_are_the_manual_side(small_inputs):
     manual = {"endmembers": {"samples": "samples.gpkg"}}
     runs = study_with(small_inputs, comparisons=["selection"], **manual).runs()
     assert runs["r/variants/thesis"].endmembers.samples

@@ -49,9 +49,11 @@ def river(small_inputs, tmp_path_factory):
     change_river(
         study,
         method="thesis",
+        dem=None,
+        registration={"mode": "none"},
         validation={name: {"date": day} | keys for name, keys in references.items()},
         validation_plots={"count": 60},
-        comparisons=["shade"],
+        comparisons=["sensor"],
         variants={"bare": {"indices": "none"}},
         comparison_options={"series_variants": ["bare"]},
     )
@@ -109,11 +111,10 @@ def test_labels_survive_a_new_draw(river):
 def test_variants_are_scored_on_the_needed_date_alone(river):
     wanted = {"reference": "truth", "method": "thesis", "subset": "all", "class_": "all"}
     errors = {r["choice"]: r["mae"] for r in rows_of(river, "comparisons/pixel_scores", **wanted)}
-    assert errors["without shade"] == errors["main"]
-    assert len({errors[choice] for choice in ("main", "with shade", "bare")}) == 3
-    assert len(list((river / "variants/shade/fractions").iterdir())) == 1
-    assert not (river / "variants/shade/scenes").exists()
-    assert not (river / "variants/shade/validation/references").exists()
+    assert errors["msi"] == errors["main"] != errors["bare"]
+    assert len(list((river / "variants/thesis/fractions").iterdir())) == 1
+    assert not (river / "variants/thesis/scenes").exists()
+    assert not (river / "variants/thesis/validation/references").exists()
 
 
 def test_series_are_compared(river):

@@ -63,7 +63,7 @@ def _page(lines: list[tuple[str, list[Row]]], title: str) -> Figure:
     widest = max(every.get_xlim()[1], mixed.get_xlim()[1] if mixed.lines else 0)
     every.set(title="All pixels", xlabel="Mean absolute error", xlim=(0, widest))
     mixed.set(title="Mixed pixels", xlabel="Mean absolute error", xlim=(0, widest))
-    area.set(title="Class share", xlabel="Map − reference (% of area)")
+    area.set(title="Class share", xlabel="Error (% of area)")
     area.axvline(0, color=INK, linewidth=0.6, zorder=1)
     named = {place: label for place, (label, rows) in enumerate(lines) if rows}
     every.set_yticks(list(named), list(named.values()))

@@ -59,6 +59,7 @@ def thesis_settings(river: Any, changes: dict[str, Any]) -> dict[str, Any]:
         "clouds": {"max_share": river.clouds.max_share},
         "resolution_m": {"msi": 20},
         "sharpen": False,
+        "atmosphere": {"method": "dos"},
         "topography": {"method": "none"},
         "indices": "five",
         "endmembers": {"count": None, "shade": False, "update": "fixed"},
@@ -87,13 +88,9 @@ def _correction(river: Any) -> list[Choice]:
     uncorrected: dict[str, Any] = {"atmosphere": {"method": "none"}}
     if scenes := river.comparison_options.uncorrected_scenes:
         uncorrected["scenes"] = scenes
-    dark_object = {"atmosphere": {"method": "dos"}}
-    choices = [
-        Choice("uncorrected", "uncorrected", uncorrected),
-        Choice("atmospheric", "atmospheric", dark_object),
-    ]
+    choices = [Choice("uncorrected", "uncorrected", uncorrected), Choice("atmospheric")]
     if river.dem:
-        relief = dark_object | {"topography": {"method": "minnaert"}}
+        relief = {"topography": {"method": "minnaert"}}
         choices.append(Choice("topographic", "topographic", relief))
     return choices
 

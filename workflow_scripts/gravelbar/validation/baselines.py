@@ -11,6 +11,7 @@ from gravelbar.unmixing.features import FeatureSet
 WATER_MNDWI = 0.0
 CHANNEL_MNDWI = -0.4
 CHANNEL_NDVI = 0.2
+_PIXELS_PER_CHUNK = 100_000
 
 
 def spectral_angle_fractions(scene: Scene, endmembers: Endmembers, features: FeatureSet) -> NDArray:
@@ -25,10 +26,16 @@ def nearest_by_angle(
     # Shade has no direction.
     covers = Endmembers(tuple(m for m in endmembers.members if m.cover in CLASSES))
     corners = _unit(features.of(covers.spectra(features.bands)))
-    cosines = _unit(features.of(scene.select(features.bands))) @ corners.T
+    reflectance = scene.select(features.bands)
+    chunks = np.array_split(reflectance, len(reflectance) // _PIXELS_PER_CHUNK + 1)
+    nearest, cosines = [], []
+    for chunk in chunks:
+        alike = _unit(features.of(chunk)) @ corners.T
+        nearest.append(alike.argmax(1))
+        cosines.append(alike.max(1).clip(-1, 1))
     classes = np.array([CLASSES.index(member.cover) for member in covers.members])
-    angles = np.where(scene.observed, np.arccos(cosines.max(1).clip(-1, 1)), np.nan)
-    return _whole_pixels(classes[cosines.argmax(1)], np.isfinite(angles)), angles
+    angles = np.where(scene.observed, np.arccos(np.concatenate(cosines)), np.nan)
+    return _whole_pixels(classes[np.concatenate(nearest)], np.isfinite(angles)), angles
 
 
 def threshold_fractions(scene: Scene) -> NDArray:
