@@ -37,7 +37,7 @@ def test_study_and_input_problems_come_at_once(small_study, capsys, lost_corrido
 
 def test_study_file_encodings(tmp_path):
     path = tmp_path / "study.yaml"
-    for text, encoding in (("title: Soča", "utf-16"), ("title: Soča", "utf-8-sig")):
+    for text, encoding in (("title: Soča", "utf-16"), ("title:\xa0Soča", "utf-8-sig")):
         path.write_text(text, encoding)
         assert read_study_content(path) == {"title": "Soča"}
     path.write_text("# Soča\nbuffer_m: 0100", "cp1250")

@@ -196,3 +196,9 @@ def test_kouga_keeps_its_bars_and_its_gorge(shared_data):
     corridor, found = real_scenes(shared_data / "kouga", "centreline.geojson", 30)
     scene, _ = read_masked_scene(found["2015-09-23"], corridor, "auto", DEFAULTS)
     assert not scene.flagged(OBSCURED).any()
+
+
+def test_saturated_cloud_in_the_corridor_is_not_taken_for_a_bar():
+    image, flags = valley()
+    image[10:30, 10:30], flags[10:30, 10:30] = LIMESTONE, Flag.CLOUD | Flag.CLIPPED
+    assert (refined(image, flags, river=np.s_[:])[10:30, 10:30] & Flag.CLOUD).all()

@@ -27,6 +27,7 @@ SPELLINGS = {
     "comments": '# a 5" note, with, many, commas\n' + CLEAN + "# the end\n",
     "padded": CLEAN.replace(",", " ,\u00a0").replace("\n", ",,\n"),
     "index": ",name,date,sun_elevation\n0,Soča,20200304,41.5\n1,Sava,44555,1234.25\n",
+    "stray byte": b"# \xff \xc4\x8d\xc4\x8d\n" + CLEAN.encode(),
     "joined": CLEAN.replace("Sava", "name,date,sun_elevation\nSava"),
 }
 

@@ -11,8 +11,8 @@ from gravelbar.study.study import GROUPS, Study
 
 def sound_areas(content: Any, file: Path) -> Iterator[tuple[str, str, Any, bool]]:
     """Group, name, settings, and whether those are valid. If not, what is missing is None."""
-    groups = {g: content.get(g) for g in GROUPS} if isinstance(content, dict) else {}
-    groups = {group: areas for group, areas in groups.items() if isinstance(areas, dict)}
+    content = content if isinstance(content, dict) else {}
+    groups = {group: content[group] for group in GROUPS if isinstance(content.get(group), dict)}
     names = [str(name) for areas in groups.values() for name in areas]
     context = {"folder": file.absolute().parent, "names": names}
     for group, areas in groups.items():
@@ -27,8 +27,8 @@ def _without_faults(model: Any, keys: dict[Any, Any], context: dict[str, Any]) -
     for key, field in model.model_fields.items():
         if key in keys:
             try:
-                adapter: Any = TypeAdapter(Annotated[field.annotation, *field.metadata, None])
-                values[key] = adapter.validate_python(keys[key], context=context)
+                kind: Any = Annotated[field.annotation, *field.metadata, None]
+                values[key] = TypeAdapter(kind).validate_python(keys[key], context=context)
             except ValidationError:
                 continue
     try:

@@ -150,8 +150,8 @@ def _without_codes(values: NDArray) -> NDArray:
 
 
 def _rows_of(table: Table, keep: Sequence[int]) -> Table:
-    rows, lines = (tuple(each[i] for i in keep) for each in (table.rows, table.lines))
-    return replace(table, rows=rows, lines=lines)  # type: ignore[arg-type]
+    rows, lines = tuple(table.rows[i] for i in keep), tuple(table.lines[i] for i in keep)
+    return replace(table, rows=rows, lines=lines)
 
 
 def _require_one_station(path: Path, stations: Iterable[str]) -> None:
@@ -174,7 +174,8 @@ def _usgs_table(table: Table, dated: str) -> dict[str, Readings]:
     agencies = table.texts("agency_cd")
     table = _rows_of(table, [i for i, text in enumerate(agencies) if re.fullmatch("[A-Z]+", text)])
     _require_one_station(table.path, table.texts("site_no"))
-    days, series = table.dates(dated), {}
+    days = table.dates(dated)
+    series: dict[str, Readings] = {}
     for match in filter(None, map(_USGS_COLUMN.fullmatch, table.columns)):
         quantity = _USGS_PARAMETERS[match[1]]
         series.setdefault(quantity, _usgs_readings(quantity, days, table.texts(match[0])))

@@ -7,8 +7,10 @@ from pathlib import Path
 from gravelbar.errors import InputError
 
 MAX_FOLDER_FILES = 1_000_000
-_SCENE_SUFFIXES = (".tif", ".tiff", ".jp2", ".gml", ".xml", ".json", "mtl.txt")
-_SCENE_SUFFIXES += (".zip", ".tar", ".gz", ".tgz")
+_SCENE_SUFFIXES = (
+    *(".tif", ".tiff", ".jp2", ".gml", ".xml", ".json", "mtl.txt"),
+    *(".zip", ".tar", ".gz", ".tgz"),
+)
 
 
 def stamp_of(files: Iterable[Path | str]) -> str:

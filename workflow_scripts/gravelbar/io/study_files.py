@@ -1,5 +1,6 @@
 """Reading a study file."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,8 @@ def _whole_number(text: str) -> int | str:
 def read_study_content(path: Path) -> Any:
     try:
         text, guessed = decode(path.read_bytes(), path)
+        # Text pasted from a web page or a word processor is indented with no-break spaces.
+        text = re.sub(r"(?m)(?:^|(?<=[:-]))[ \xa0]+", lambda spaces: " " * len(spaces[0]), text)
         contents = [
             yaml.load(each, _StudyLoader) for each in (readings(text) if guessed else [text])
         ]

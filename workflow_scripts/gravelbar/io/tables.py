@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,7 +62,7 @@ class Table:
         """Relative to the table's own folder."""
         return [self._path(text) for text in self._cells(column)]
 
-    def error(self, row: int, column: str, cause: str, fix: str) -> InputError:
+    def error(self, row: SupportsIndex, column: str, cause: str, fix: str) -> InputError:
         value = self.rows[row].get(column_name(column), "")[:80]
         return InputError(self.path, f"line {self.lines[row]}: {column} {value!r} {cause}", fix)
 

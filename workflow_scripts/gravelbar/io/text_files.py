@@ -45,11 +45,20 @@ def decode(data: bytes, path: Path) -> Text:
     try:
         text = Text(data.decode(encoding), False)
     except UnicodeError:
-        text = Text(data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WESTERN), True)
+        text = _not_quite_unicode(data)
     content = text.content.replace("\ufeff", "").rstrip("\x1a\0")
     if "\0" in content:
         raise InputError(path, "is not a text file", "Save it as text in UTF-8.")
     return text._replace(content=content.replace("\r\n", "\n").replace("\r", "\n"))
+
+
+def _not_quite_unicode(data: bytes) -> Text:
+    mended = data.decode("utf-8", "replace")
+    faults = mended.count("\ufffd")
+    accented = len(mended) - len(mended.encode("ascii", "ignore")) - faults
+    if accented > 2 * faults:
+        return Text(mended, False)  # UTF-8 with a stray byte
+    return Text(data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WESTERN), True)
 
 
 def readings(guess: str, pages: tuple[str, ...] = CODE_PAGES) -> list[str]:

@@ -22,7 +22,9 @@ def false_cloud(colours: Colours, flagged: NDArray, inside: NDArray, opening_m: 
     explained = patches.share(grown(pixels, sediment, _FRINGE_M)) >= _MOSTLY
     cloudlike = patches.count(colours.white & ~sediment)
     narrow = patches.count(opened(pixels, sediment, opening_m)) == 0
-    confined = patches.count(sediment & inside) >= _MOSTLY * patches.count(sediment)
+    confined = patches.count(sediment & inside & ~colours.clipped) >= _MOSTLY * patches.count(
+        sediment
+    )
     bare = cloudlike <= (1 - _MOSTLY) * patches.count(sediment)
     return patches.where(explained & bare & (narrow | confined))
 
@@ -35,7 +37,8 @@ def missed_cloud(colours: Colours, inside: NDArray) -> NDArray:
         return cores
     patches = Patches(pixels, cores)
     large = patches.sizes * pixels.grid.pixel_ha >= _SMALLEST_CLOUD_HA
-    stony = patches.share(colours.sediment & (colours.swir1 > 1.2 * colours.blue)) > 0.7
+    gravel = colours.sediment & ~colours.clipped & (colours.swir1 > 1.2 * colours.blue)
+    stony = patches.share(gravel) > 0.7
     dazzling = patches.share(colours.blue > _BRIGHTER_THAN_GRAVEL) > 0.3
     cloudlike = dazzling | ~stony & (patches.share(inside) < 0.7)
     # Small ones alone are roofs; in the company of a large one they are more likely cloud.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.typing import NDArray
 
 from gravelbar.pixels import PixelSet
-from gravelbar.scene import Scene
+from gravelbar.scene import Flag, Scene
 
 # What clear air adds above black ground. Above ground as bright as cloud it takes as much away.
 _AIR = {"blue": 0.07, "green": 0.04, "red": 0.02}
@@ -22,6 +22,7 @@ class Colours:
     red: NDArray
     nir: NDArray
     swir1: NDArray
+    clipped: NDArray  # TM and ETM+ saturate first in blue, which makes cloud look like gravel
 
     @classmethod
     def of(cls, scene: Scene, level: str) -> "Colours":
@@ -29,7 +30,8 @@ class Colours:
             scene.band(name) - air * (level == "toa") * (1 - scene.band(name) / _NEUTRAL).clip(0)
             for name, air in _AIR.items()
         )
-        return cls(scene.pixels, blue, green, red, scene.band("nir"), scene.band("swir1"))
+        nir, swir1 = scene.band("nir"), scene.band("swir1")
+        return cls(scene.pixels, blue, green, red, nir, swir1, scene.flagged(Flag.CLIPPED))
 
     @property
     def bright(self) -> NDArray:
