@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from gravelbar.checks.rivers import layout_of
 from gravelbar.errors import GravelbarError, InputError
 from gravelbar.io.rasters import open_raster
 from gravelbar.io.reference_rasters import FineRaster, Orthophoto, class_source, recoded
@@ -14,7 +15,7 @@ from gravelbar.io.reference_vectors import (
     read_training_samples,
 )
 from gravelbar.io.vectors import read_features
-from gravelbar.preprocess.layout import Layout, lay_out
+from gravelbar.preprocess.layout import Layout
 from gravelbar.study.reference_data import Reference
 from gravelbar.study.river import River
 
@@ -68,9 +69,6 @@ def _check(reference: Reference, layout: Layout) -> None:
 def _layout(river: River) -> Layout | None:
     """None if the corridor is not made yet or has problems, which another check reports."""
     try:
-        outline = read_features(
-            river.corridor, layer=river.corridor_layer, assume_crs=river.corridor_crs
-        )
-        return lay_out(outline, river.buffer_m, river.crs, river.corridor)
+        return layout_of(river)
     except GravelbarError:
         return None
