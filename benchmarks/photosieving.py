@@ -18,7 +18,14 @@ from sklearn.linear_model import LogisticRegression
 
 from gravelbar.grain_size import ellipses, grain_weights
 from gravelbar.grain_size.candidates import CUES, find_candidates
-from gravelbar.grain_size.photosieving import SMALLEST_PX, best_apart, measurable, sieve_photo
+from gravelbar.grain_size.photosieving import (
+    SMALLEST_PX,
+    best_apart,
+    measurable,
+    onto_edges,
+    sieve_photo,
+)
+from gravelbar.simulate.grain_bed import draw_bed
 
 MM_PER_PX = 0.39
 SMALLEST = SMALLEST_PX["regions"]
@@ -30,6 +37,7 @@ SAME_GRAIN, GOOD_EXAMPLE = 0.5, 0.65  # intersection over union
 @dataclass(frozen=True, eq=False)
 class Photo:
     name: str
+    mode: str
     pixels: NDArray
     mask: NDArray
     truth: NDArray  # the masks that would be measured
@@ -40,8 +48,26 @@ class Photo:
 
 
 def load(path: Path, mode: str) -> Photo:
-    pixels = np.asarray(Image.open(path).convert(mode).convert("RGB"))
     mask = np.asarray(Image.open(path.with_name(f"{path.stem}_mask.tif")))
+    return examine(path.stem, Image.open(path), mask, mode)
+
+
+@cache
+def simulated(mode: str) -> tuple[Photo, ...]:
+    """Open beds, in every fit: the real photos have few dark gaps that could pass for grains."""
+    beds = []
+    for median_px in (24, 48):
+        pixels, grains = draw_bed(np.random.default_rng(median_px), 512, median_px, 0.45)
+        mask = np.zeros(pixels.shape[:2], int)
+        for number, grain in enumerate(grains, 1):
+            window, radii = ellipses.footprint(grain, mask.shape)
+            mask[window][radii < 1] = number
+        beds.append(examine("simulated", Image.fromarray(pixels), mask, mode))
+    return tuple(beds)
+
+
+def examine(name: str, image: Image.Image, mask: NDArray, mode: str) -> Photo:
+    pixels = np.asarray(image.convert(mode).convert("RGB"))
     found, cues = map(np.concatenate, zip(*find_candidates(pixels), strict=True))
     grain, overlap = match(found, mask)
     good = overlap > GOOD_EXAMPLE
@@ -50,7 +76,7 @@ def load(path: Path, mode: str) -> Photo:
     weight = np.where(good, 3 / np.maximum(repeats, 1), overlap < SAME_GRAIN)
     truth = ellipses.from_labels(mask)
     truth = truth[measurable(truth, mask.shape, SMALLEST)]
-    return Photo(path.stem, pixels, mask, truth, found, cues, overlap, weight)
+    return Photo(name, mode, pixels, mask, truth, found, cues, overlap, weight)
 
 
 def match(found: NDArray, mask: NDArray) -> tuple[NDArray, NDArray]:
@@ -67,6 +93,7 @@ def match(found: NDArray, mask: NDArray) -> tuple[NDArray, NDArray]:
 
 @cache
 def regress(photos: tuple[Photo, ...], penalty: float) -> tuple[NDArray, float]:
+    photos += simulated(photos[0].mode)
     cues = np.vstack([photo.cues for photo in photos])
     centre, spread = cues.mean(0), np.maximum(cues.std(0), 1e-3)
     model = LogisticRegression(C=penalty, solver="newton-cholesky").fit(
@@ -83,7 +110,8 @@ def select(photo: Photo, weights: NDArray, constant: float) -> tuple[NDArray, ND
     scores = photo.cues @ weights + constant
     found, scores = photo.candidates[scores >= CUTS[0]], scores[scores >= CUTS[0]]
     kept = best_apart(found, scores, photo.mask.shape)
-    kept = kept[measurable(found[kept], photo.mask.shape, SMALLEST)]
+    found, scores = onto_edges(found[kept], photo.pixels), scores[kept]
+    kept = measurable(found, photo.mask.shape, SMALLEST)
     return found[kept], scores[kept]
 
 
@@ -121,7 +149,7 @@ def write_weights(models: dict[str, tuple[NDArray, float]]) -> None:
     lines = [
         '"""The weight of each cue. A region whose sum is above zero is a grain.\n',
         "Written by `benchmarks/photosieving.py --write`, from six photos labelled for",
-        'ImageGrains by its authors.\n"""',
+        'ImageGrains by its authors and two simulated beds.\n"""',
     ]
     for name, (weights, constant) in models.items():
         pairs = zip((*CUES, "constant"), (*weights, constant), strict=True)

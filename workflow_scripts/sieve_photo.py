@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gravelbar.errors import InputError
-from gravelbar.figures.grain_photos import overlay, point_sheet, skipped_notice
+from gravelbar.figures.grain_photos import blank_sheet, overlay, point_sheet, skipped_notice
 from gravelbar.grain_size.photosieving import random_points, sieve_photo
 from gravelbar.io.figure_files import save_figure
 from gravelbar.io.photos import read_photo, write_photo
@@ -26,7 +26,8 @@ def main(job: Job) -> None:
     except InputError as error:
         write_record(job.output("record"), record | {"reason": f"It {error.cause}. {error.fix}"})
         write_table(job.output("grains"), [], GRAIN_COLUMNS)
-        save_figure(skipped_notice(name), job.output("overlay"), job.output("sheet"))
+        save_figure(skipped_notice(name), job.output("overlay"))
+        write_photo(job.output("sheet"), blank_sheet())
         return
     smallest_px = settings["smallest_mm"] and settings["smallest_mm"] / scale
     sieved = sieve_photo(photo, settings["method"], smallest_px)

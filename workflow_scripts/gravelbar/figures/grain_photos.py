@@ -53,5 +53,11 @@ def point_sheet(photo: NDArray, points: NDArray, note: str) -> Image.Image:
     return sheet
 
 
+def blank_sheet() -> Image.Image:
+    return point_sheet(
+        np.zeros((24, 320, 3), np.uint8), np.empty((0, 2)), "The photo is unreadable."
+    )
+
+
 def _shortened(title: str) -> str:
     return title if len(title) <= 70 else f"…{title[-69:]}"

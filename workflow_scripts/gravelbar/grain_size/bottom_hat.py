@@ -29,8 +29,8 @@ def bottom_hat_grains(photo: NDArray) -> NDArray:
 def _interstices(grey: NDArray) -> NDArray:
     depth = ndimage.black_tophat(ndimage.median_filter(grey, 3), _WIDEST_GAP_PX)
     low, high = np.percentile(depth, _GAP_PERCENTILES)
-    # Half a level lower, or nothing would pass where the darkest gaps are all alike.
-    return apply_hysteresis_threshold(depth, low, max(high - 0.5, low))
+    # Half a level lower, or nothing would pass where the gaps are all alike.
+    return apply_hysteresis_threshold(depth, max(low - 0.5, 0), max(high - 0.5, 0))
 
 
 def _split(grains: NDArray) -> NDArray:

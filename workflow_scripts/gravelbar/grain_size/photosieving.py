@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import ndimage
 
 from gravelbar.grain_size import ellipses
 from gravelbar.grain_size.bottom_hat import bottom_hat_grains
@@ -49,6 +50,26 @@ def best_apart(found: NDArray, scores: NDArray, shape: tuple[int, ...]) -> NDArr
     return np.array(chosen, int)
 
 
+def onto_edges(grains: NDArray, photo: NDArray) -> NDArray:
+    """Grow or shrink each ellipse a little, to where the full-size photo changes fastest.
+
+    Outlines that were found at a coarse scale lie out in the shadow around a grain.
+    """
+    reach, stations = 1.5 + 0.04 * grains["b"], np.linspace(-1, 1, 9)
+    rings = np.array([ellipses.outlines(grains, 32, at * reach) for at in stations]).swapaxes(0, 1)
+    colours = [
+        ndimage.map_coordinates(band, rings, np.float32, order=1, mode="nearest")
+        for band in np.moveaxis(photo, -1, 0)
+    ]
+    steps = np.linalg.norm(np.diff(colours, axis=1), axis=0).mean(-1)
+    weights = (steps - steps.min(0)) ** 2 + 1e-9
+    shift = reach * ((stations[1:] + stations[:-1]) / 2 @ weights) / weights.sum(0)
+    moved = grains.copy()
+    moved["a"] += 2 * shift
+    moved["b"] += 2 * shift
+    return moved
+
+
 def _likely_grains(photo: NDArray) -> NDArray:
     is_grey = np.ptp(photo[::8, ::8], axis=2).mean() < 1
     model = GREY if is_grey else COLOUR
@@ -59,7 +80,9 @@ def _likely_grains(photo: NDArray) -> NDArray:
         found.append(batch[score >= 0])
         scores.append(score[score >= 0])
     candidates = np.concatenate(found)
-    return candidates[best_apart(candidates, np.concatenate(scores), photo.shape)]
+    return onto_edges(
+        candidates[best_apart(candidates, np.concatenate(scores), photo.shape)], photo
+    )
 
 
 def random_points(shape: tuple[int, ...], count: int, seed: int) -> NDArray:

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+from gravelbar.errors import StudyError
+from gravelbar.grain_size.photosieving import measurable
+from gravelbar.io.rasters import raster_info, read_raster, read_warped
+from gravelbar.io.study_files import read_study
+from gravelbar.simulate.grain_bed import draw_bed
+from support import ROOT, jobs_of_run, read_rows, run_study, write_rows
+
+
+def test_photos_alone_are_enough_and_a_corrupt_one_is_skipped(tmp_path):
+    photo, truth = draw_bed(np.random.default_rng(0), 260, 20, 0.4)
+    Image.fromarray(photo).convert("RGBA").save(tmp_path / "Soča 1.png")
+    (tmp_path / "broken.jpg").write_text("no photo")
+    (tmp_path / "photos.csv").write_text("path,mm_per_px\nSoča 1.png,0.5\nbroken.jpg,1\n", "utf-8")
+    study = tmp_path / "study.yaml"
+    study.write_text("grain_surveys: {bar: {photos: photos.csv}}")
+    results = run_study(study)
+    good, broken = read_rows(results / "bar/photos.csv")
+    assert list(good)[:4] == ["path", "d16_mm", "d50_mm", "d84_mm"]
+    expected = 0.5 * np.median(truth["b"][measurable(truth, photo.shape, 8)])
+    assert float(good["d50_mm"]) == pytest.approx(expected, rel=0.15)
+    assert (good["path"], good["smallest_mm"]) == ("Soča 1.png", "4")
+    assert (broken["status"], broken["d50_mm"]) == ("skipped", "")
+    assert "broken.jpg was skipped" in (results / "summary.txt").read_text("utf-8")
+
+    sheet = read_rows(results / "bar/hand_sheet.csv")
+    assert len(sheet) == 100
+    write_rows(tmp_path / "hand.csv", [row | {"b_px": row["point"]} for row in sheet])
+    study.write_text("grain_surveys: {bar: {photos: photos.csv, hand_counts: hand.csv}}")
+    assert jobs_of_run(study, "results/bar/photos.csv") == {"collect_grain_photos": 1}
+    assert read_rows(results / "bar/photos.csv")[0]["hand_d50_mm"] == "25.25"
+
+
+def test_a_simulated_bar_is_mapped_as_it_was_made(tmp_path):
+    study = tmp_path / "study.yaml"
+    keys = "simulate: {length_m: 45, photo_count: 1}, shuffles: 19, smallest_window_px: 15"
+    study.write_text(f"grain_surveys: {{bar: {{{keys}}}}}")
+    results = run_study(study) / "bar"
+    d50 = read_raster(results / "grain_size.tif")[4]
+    grid = raster_info(results / "grain_size.tif").grid
+    truth = read_warped(results / "simulated/true_d50.tif", grid)[0]
+    assert np.isfinite(d50).sum() > 100 and np.nanmedian(np.abs(d50 / truth - 1)) < 0.15
+    assert float(read_rows(results / "sand_accuracy.csv")[0]["figure_of_merit"]) > 0.85
+    (bar,) = read_rows(results / "bar_grain_size.csv")
+    assert float(bar["d50_mm"]) == pytest.approx(np.nanmedian(truth), rel=0.15)
+    pair = read_rows(results / "photo_comparison.csv")[1]
+    assert float(pair["photo_mm"]) == pytest.approx(float(pair["sample_mm"]), rel=0.2)
+    report = (results.parent / "report.html").read_text("utf-8")
+    assert "nested validation on 23 sites" in report and "grain_size_map.png" in report
+
+
+def test_the_example_is_a_valid_study():
+    (survey,) = read_study(ROOT / "config/examples/grain_survey.yaml").grain_surveys.values()
+    assert survey.simulated
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("{}", "nothing to measure"),
+        ("{image: study.yaml}", "no `samples`"),
+        ("{photos: study.yaml, bars: study.yaml}", "has `bars` but no `image`"),
+    ],
+)
+def test_an_incomplete_survey_says_what_it_lacks(tmp_path, keys, message):
+    (tmp_path / "study.yaml").write_text(f"grain_surveys: {{bar: {keys}}}")
+    with pytest.raises(StudyError, match=message):
+        read_study(tmp_path / "study.yaml")

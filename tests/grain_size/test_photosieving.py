@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from PIL import Image
+from skimage.draw import ellipse
+from skimage.measure import regionprops_table
+
+from gravelbar.errors import InputError
+from gravelbar.grain_size import ellipses
+from gravelbar.grain_size.photosieving import measurable, sieve_photo
+from gravelbar.io.photo_tables import read_photo_table
+from gravelbar.io.photos import read_photo
+from gravelbar.simulate.grain_bed import draw_bed
+
+WIDTHS = (26, 34, 48, 70)
+
+
+def drawn_labels(shape, centres):
+    labels = np.zeros(shape, int)
+    for number, (centre, width) in enumerate(zip(centres, WIDTHS, strict=True), 1):
+        labels[ellipse(*centre, width / 2, 0.7 * width, shape, rotation=number)] = number
+    return labels
+
+
+def test_moments_give_scikit_images_axes():
+    labels = drawn_labels((260, 260), [(60, 60), (60, 180), (180, 60), (180, 180)])
+    expected = regionprops_table(labels, properties=["axis_minor_length"])["axis_minor_length"]
+    np.testing.assert_allclose(ellipses.from_labels(labels)["b"], expected, rtol=0.002)
+
+
+@pytest.mark.parametrize("colour", [(190, 170, 150), (170, 170, 170)])
+def test_drawn_ellipses_return_their_minor_axes_once_even_on_a_tile_edge(colour):
+    labels = drawn_labels((130, 900), [(60, 100), (60, 300), (60, 768), (64, 500)])
+    photo = np.where(labels[..., None] > 0, colour, 50).astype(np.uint8)
+    np.testing.assert_allclose(np.sort(sieve_photo(photo).grains["b"]), WIDTHS, rtol=0.05)
+
+
+def test_bottom_hat_returns_the_minor_axes_of_outlined_ellipses():
+    photo = np.full((200, 200, 3), 40, np.uint8)
+    for row in range(0, 201, 34):
+        for col in range(0, 201, 50):
+            photo[ellipse(row, col, 15, 23, (200, 200))] = 180
+    found = sieve_photo(photo, "bottom_hat").grains
+    assert len(found) == 15
+    np.testing.assert_allclose(found["b"], 30, rtol=0.05)
+
+
+@pytest.mark.parametrize("median_px", [14, 36])
+def test_the_median_follows_a_simulated_bed(median_px):
+    photo, truth = draw_bed(np.random.default_rng(0), 14 * median_px, median_px, 0.4)
+    expected = np.median(truth["b"][measurable(truth, photo.shape, 8)])
+    assert np.median(sieve_photo(photo).grains["b"]) == pytest.approx(expected, rel=0.15)
+
+
+@pytest.mark.parametrize("method", ["regions", "bottom_hat"])
+def test_a_blank_photo_has_no_grains(method):
+    assert not len(sieve_photo(np.full((64, 64, 3), 128, np.uint8), method).grains)
+
+
+def test_the_weights_still_fit_the_photos_that_they_came_from(shared_data):
+    photos = sorted((shared_data / "gravel_photos/FH/train").glob("*.jpg"))
+    assert len(photos) == 6
+    for path in photos:
+        truth = ellipses.from_labels(
+            np.asarray(Image.open(path.with_name(f"{path.stem}_mask.tif")))
+        )
+        expected = np.median(truth["b"][measurable(truth, (512, 512), 8)])
+        found = sieve_photo(read_photo(path)).grains["b"]
+        assert np.median(found) == pytest.approx(expected, rel=0.25), path.name
+
+
+def test_photos_are_read_upright_in_any_mode(tmp_path):
+    ramp = np.tile(np.linspace(0, 255, 60).astype(np.uint8), (40, 1))
+    exif = Image.Exif()
+    exif[0x0112] = 6
+    Image.fromarray(ramp).save(tmp_path / "turned.png", exif=exif)
+    assert (read_photo(tmp_path / "turned.png")[..., 0] == np.rot90(ramp, -1)).all()
+    Image.fromarray(ramp.astype(np.uint16) * 257).save(tmp_path / "deep.tif")
+    np.testing.assert_allclose(read_photo(tmp_path / "deep.tif")[..., 1], ramp, atol=1)
+    Image.fromarray(np.dstack([ramp] * 3 + [255 * (ramp > 99).astype(np.uint8)])).save(
+        tmp_path / "a.png"
+    )
+    assert (read_photo(tmp_path / "a.png")[..., 2] == np.where(ramp > 99, ramp, 128)).all()
+
+
+def test_a_truncated_photo_is_refused(tmp_path):
+    path = tmp_path / "cut.jpg"
+    Image.fromarray(np.random.default_rng(0).integers(0, 255, (99, 99), np.uint8)).save(path)
+    path.write_bytes(path.read_bytes()[:2000])
+    with pytest.raises(InputError, match="cannot be read as a photo"):
+        read_photo(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("path\na.jpg\n", "no column mm_per_px"),
+        ("path,mm_per_px\na.jpg,\n", "no pixel size for a.jpg"),
+        ("path,mm_per_px\na.jpg,1\na.jpg,2\n", "listed twice"),
+    ],
+)
+def test_bad_photo_tables_are_named(tmp_path, text, message):
+    (tmp_path / "photos.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_photo_table(tmp_path / "photos.csv")
