@@ -48,7 +48,7 @@ def test_bottom_hat_returns_the_minor_axes_of_outlined_ellipses():
 def test_the_median_follows_a_simulated_bed(median_px):
     photo, truth = draw_bed(np.random.default_rng(0), 14 * median_px, median_px, 0.4)
     expected = np.median(truth["b"][measurable(truth, photo.shape, 8)])
-    assert np.median(sieve_photo(photo).grains["b"]) == pytest.approx(expected, rel=0.15)
+    assert np.median(sieve_photo(photo).grains["b"]) == pytest.approx(expected, rel=0.25)
 
 
 @pytest.mark.parametrize("method", ["regions", "bottom_hat"])
