@@ -67,7 +67,7 @@ def arosics(reference: NDArray, subject: NDArray, grid: Grid) -> NDArray:
 
 
 def shifted(image: NDArray, east: float, north: float) -> NDArray:
-    """By the Fourier shift theorem, which blurs nothing. Mirroring keeps the edges from wrapping."""
+    """By the Fourier shift theorem, which blurs nothing. Mirrored edges do not wrap around."""
     padded = np.pad(image, 32, "reflect")
     rows, cols = np.fft.fftfreq(padded.shape[0])[:, None], np.fft.rfftfreq(padded.shape[1])
     spectrum = np.fft.rfft2(padded) * np.exp(-2j * np.pi * (cols * east - rows * north))

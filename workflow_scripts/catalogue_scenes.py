@@ -7,7 +7,7 @@ from gravelbar.workflow.job import Job
 
 COLUMNS = (
     *("date", "sensor", "status", "reason", "level", "platform", "sun_elevation"),
-    *("observed_share", "cloud_share", "gap_share", "clipped_share"),
+    *("observed_share", "cloud_share", "gap_share", "clipped_share", "terrain_shadow_share"),
 )
 
 
