@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
@@ -46,7 +47,7 @@ def zone_plot(
 ) -> Figure:
     figure, _ = new_figure(title=title, height=7.2)
     figure.axes[0].remove()
-    upper, lower = figure.subfigures(2, height_ratios=(2.5, 1))
+    upper, lower = figure.subfigures(2, squeeze=False, height_ratios=(2.5, 1))[:, 0]
     water, seen, adjusted = upper.subplots(3, sharex=True, height_ratios=(0.6, 1, 1))
     water.plot(*levels.daily, c=_WATER, lw=0.6)
     water.plot(levels.days, next(iter(levels.treated.values())), ".", c=_WATER)
@@ -108,11 +109,11 @@ def sections_plot(
         axes.set_axis_off()
     for axes in panels[:, 0]:
         axes.set_ylabel("Gravel (ha)")
-    keys = {}
+    keys: dict[str, Artist] = {}
     for axes in panels.flat:
         handles, labels = axes.get_legend_handles_labels()
         keys.update(zip(labels, handles, strict=True))
-    figure.legend(keys.values(), keys, loc="outside lower left", ncols=len(keys))
+    figure.legend(keys.values(), list(keys), loc="outside lower left", ncols=len(keys))
     return figure
 
 

@@ -25,7 +25,7 @@ def hide_false_water(stack: Stack, shade: NDArray) -> None:
         counts = np.bincount(cell[wooded], flags, len(cells))
         return counts + counts[around].sum(1)
 
-    for date in np.flatnonzero(shade):
+    for date in np.flatnonzero(shade).tolist():
         excess = stack.series(WATER, wooded, slice(date, date + 1))[:, 0] - water[wooded]
         shaded = nearby(excess > _EXCESS_WATER) > _SHADED_SHARE * nearby(np.isfinite(excess))
         stack.hide(date, shaded[cell])

@@ -7,11 +7,14 @@ from scipy.sparse.csgraph import connected_components
 
 from gravelbar.pixels import PixelSet
 
-_STEPS = ((0, 1), (1, -1), (1, 0), (1, 1), (0, -1), (-1, 1), (-1, 0), (-1, -1))
+_STEPS = ((0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1))
 
 
 def neighbours_of(pixels: PixelSet) -> NDArray:
-    """(pixels, 8) indices. A pixel stands in for its own missing neighbours."""
+    """(pixels, 8) indices. Columns 0, 2, 4 and 6 lie east, south, west and north.
+
+    A pixel stands in for its own missing neighbours.
+    """
     found = np.column_stack([pixels.find(pixels.rows + r, pixels.cols + c) for r, c in _STEPS])
     return np.where(found < 0, np.arange(len(pixels))[:, None], found).astype(np.int32)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gravelbar.monitoring.candidates import PIXEL_NOISE, Candidate, find_candidates
-from gravelbar.monitoring.change_point import ChangePoint, change_point_near, is_confirmed
+from gravelbar.monitoring.change_point import SIDES, ChangePoint, change_point_near, is_confirmed
 from gravelbar.monitoring.neighbours import with_ring
 from gravelbar.monitoring.stack import GRAVEL, WATER, Stack
 from gravelbar.monitoring.steps import fit_steps
@@ -14,6 +14,7 @@ from gravelbar.monitoring.timeline import Timeline
 from gravelbar.pixels import PixelSet
 
 PATCH_NOISE = 0.015
+POSITION_SD_PIXELS = 0.15  # of a date
 SEARCH_KM = 1  # confidence allows for every pixel tried along this much river
 MIN_SEEN_SHARE = 0.6
 SMALL_PIXELS = 9
@@ -25,7 +26,6 @@ class Patch:
     change: NDArray  # of each one's gravel fraction
     point: ChangePoint
     confidence: float
-    gravel: NDArray  # the mean fraction by date
 
 
 def find_patches(
@@ -35,9 +35,10 @@ def find_patches(
     confirmed = []
     for candidate in find_candidates(stack, timeline):
         gravel = _patch_series(stack, GRAVEL, candidate.members)
+        noise = np.hypot(PATCH_NOISE, POSITION_SD_PIXELS * _edge_slope(stack, candidate))
         small = len(candidate.members) <= SMALL_PIXELS
         point = change_point_near(
-            gravel, timeline, candidate.date, candidate.sign, PATCH_NOISE, min_days, small=small
+            gravel, timeline, candidate.date, candidate.sign, noise, min_days, small=small
         )
         if point is None:
             continue
@@ -45,12 +46,12 @@ def find_patches(
         if confidence >= min_confidence and is_confirmed(
             point, timeline, gravel, _patch_series(stack, WATER, candidate.members)
         ):
-            confirmed.append((candidate.members, point, confidence, gravel))
+            confirmed.append((candidate.members, point, confidence))
     # Overlapping windows find one change several times; each pixel goes to the weightiest.
     confirmed.sort(key=lambda found: -len(found[0]) * abs(found[1].size))
     patches: list[Patch] = []
     claims: list[tuple[NDArray, ChangePoint]] = []
-    for members, point, confidence, gravel in confirmed:
+    for members, point, confidence in confirmed:
         claimed = np.concatenate([[], *(own for own, p in claims if _same_change(p, point))])
         if np.isin(members, claimed).mean() > 0.5:
             continue
@@ -59,7 +60,7 @@ def find_patches(
         own = stack.pixels
         pixels = PixelSet(own.grid, own.rows[members], own.cols[members])
         change = _pixel_changes(stack, timeline, members, point)
-        patches.append(Patch(pixels, change, point, confidence, gravel))
+        patches.append(Patch(pixels, change, point, confidence))
     return patches
 
 
@@ -72,9 +73,21 @@ def _patch_series(stack: Stack, cover: int, members: NDArray) -> NDArray:
     return np.where(seen.mean(0) >= MIN_SEEN_SHARE, mean, np.nan)
 
 
-def _places_tried(candidate: Candidate, km: NDArray) -> float:
+def _edge_slope(stack: Stack, candidate: Candidate) -> float:
+    """How much the patch's mean moves when a scene is one pixel off: most along a waterline."""
+    around = slice(max(candidate.date - SIDES[0], 0), candidate.date + SIDES[0])
+    east, south, west, north = (
+        stack.series(GRAVEL, beside, around)
+        for beside in stack.neighbours[candidate.members].T[::2]
+    )
+    slopes = np.array([east - west, north - south]).reshape(2, -1) / 2
+    seen = np.isfinite(slopes).all(0)
+    return float(np.hypot(*slopes[:, seen].sum(1)) / max(seen.sum(), 1))
+
+
+def _places_tried(candidate: Candidate, km: NDArray) -> int:
     near = np.abs(km[candidate.searched] - np.median(km[candidate.members])) <= SEARCH_KM / 2
-    return max(near.sum() / len(candidate.members), 1)
+    return max(int(near.sum()), 1)
 
 
 def _same_change(first: ChangePoint, second: ChangePoint) -> bool:

@@ -65,7 +65,7 @@ def fit_stage(
 def robust_fit(design: NDArray, values: NDArray) -> tuple[NDArray, NDArray]:
     """Terms and their standard errors, by least squares with Cauchy weights."""
     weights = np.ones(len(values))
-    spare = max(len(values) - np.count_nonzero(design.any(0)), 1)
+    spare = max(len(values) - int(design.any(0).sum()), 1)
     for _ in range(8):
         inverse = np.linalg.inv(design.T * weights @ design + 1e-6 * np.eye(design.shape[1]))
         terms = inverse @ (design.T @ (weights * values))
