@@ -5,6 +5,7 @@ min_version("9.20")
 
 include: "rules/common.smk"
 include: "rules/simulate.smk"
+include: "rules/outline.smk"
 include: "rules/grid.smk"
 include: "rules/scenes.smk"
 include: "rules/preprocess.smk"
@@ -16,6 +17,8 @@ include: "rules/change.smk"
 include: "rules/catchment.smk"
 include: "rules/riverscape.smk"
 include: "rules/grain_size.smk"
+include: "rules/atlas.smk"
+include: "rules/thesis.smk"
 include: "rules/report.smk"
 include: "rules/index.smk"
 

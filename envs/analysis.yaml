@@ -16,10 +16,13 @@ dependencies:
   - pydantic ==2.14.4
   - pyogrio ==0.13.0
   - pyproj ==3.7.2
+  - pystac ==1.16.1
   - pystac-client ==0.9.1
+  - pyyaml ==6.0.5
   - rasterio ==1.4.4
   - requests ==2.34.2
   - scikit-image ==0.26.0
   - scikit-learn ==1.9.1
   - scipy ==1.17.1
   - shapely ==2.2.0
+  - urllib3 ==2.8.1

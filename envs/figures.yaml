@@ -6,9 +6,11 @@ dependencies:
   - python ==3.11.7
   - affine ==3.0.1
   - charset-normalizer ==3.5.3
+  - cycler ==0.12.1
   - defusedxml ==0.7.1
   - jinja2 ==3.1.6
   - llvmlite ==0.50.0
+  - markupsafe ==3.0.4
   - matplotlib-base ==3.11.2
   - numba ==0.68.1
   - numpy ==2.4.6
@@ -19,10 +21,13 @@ dependencies:
   - pydantic ==2.14.4
   - pyogrio ==0.13.0
   - pyproj ==3.7.2
+  - pystac ==1.16.1
   - pystac-client ==0.9.1
+  - pyyaml ==6.0.5
   - rasterio ==1.4.4
   - requests ==2.34.2
   - scikit-image ==0.26.0
   - scikit-learn ==1.9.1
   - scipy ==1.17.1
   - shapely ==2.2.0
+  - urllib3 ==2.8.1

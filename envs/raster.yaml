@@ -14,3 +14,4 @@ dependencies:
   - rasterio ==1.4.4
   - requests ==2.34.2
   - scipy ==1.17.1
+  - urllib3 ==2.8.1

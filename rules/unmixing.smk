@@ -67,7 +67,11 @@ rule unmix_scene:
     log:
         "logs/{name}/unmix_scene/{date}_{sensor}.log",
     conda:
-        "../envs/raster.yaml"
+        lambda w: (
+            "../envs/raster.yaml"
+            if RUNS[w.name].solver == "gravelbar"
+            else "../envs/pysptools.yaml"
+        )
     threads: lambda wildcards: RUNS[wildcards.name].solver_threads
     params:
         **step("unmix_scene", "method", "bands", "indices", "solver", "endmembers.update"),
@@ -82,6 +86,7 @@ rule collect_series:
     input:
         fractions=PRODUCTS.each_date(FRACTIONS),
         uncertainty=PRODUCTS.each_date(UNCERTAINTY),
+        catalogue=upstream(rules.catalogue_scenes.output.catalogue),
         zones=EACH_ZONES,
     output:
         series="results/{name}/series.csv",

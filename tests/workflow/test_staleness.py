@@ -13,7 +13,7 @@ RIVER = "results/simulated_river"
 TARGETS = f"{RIVER}/figures/series.png", f"{RIVER}/report/scenes.json"
 FIRST, REFERENCE, NEW = "first", "reference", "new"
 PER_DATE = "read_scene", "register_scene", "standardise_scene", "unmix_scene", "draw_scene"
-LISTS = {"find_scenes", "choose_references", "choose_anchor", "catalogue_scenes"}
+LISTS = {"find_scenes", "choose_references", "settle_position", "catalogue_scenes"}
 SUMMARIES = {"collect_series", "plot_series", "describe_scenes"}
 
 
@@ -91,14 +91,16 @@ def change_an_imported_module(lab):
 BOTH = FIRST, REFERENCE
 CHANGES = [
     (lambda lab: None, set()),
-    (add_a_scene, LISTS | on([NEW], *PER_DATE) | SUMMARIES),
+    (add_a_scene, LISTS | {"choose_anchor"} | on([NEW], *PER_DATE) | SUMMARIES),
     (replace_a_scene_by_an_older_file, LISTS | on([NEW], *PER_DATE) | SUMMARIES),
-    (remove_a_scene, LISTS | SUMMARIES),
+    (remove_a_scene, LISTS | {"choose_anchor"} | SUMMARIES),
     (correct_an_endmember, {"select_endmembers"} | on(BOTH, *PER_DATE[3:]) | SUMMARIES),
     (change_a_setting_that_these_steps_ignore, set()),
     (
         change_a_threshold,
-        {"catalogue_scenes", "select_endmembers"} | on(BOTH, *PER_DATE[1:]) | SUMMARIES,
+        {"settle_position", "catalogue_scenes", "select_endmembers"}
+        | on(BOTH, *PER_DATE[1:])
+        | SUMMARIES,
     ),
     (change_a_colour, on(BOTH, "draw_scene") | {"plot_series", "describe_scenes"}),
     (change_an_imported_module, {"collect_series", "plot_series"}),
@@ -122,3 +124,11 @@ def test_each_change_reruns_exactly_what_it_makes_stale(lab):
     removed = f"fractions/{lab.spare['date']}_msi.tif"
     assert not (lab.inputs / RIVER / removed).exists()
     assert (lab.inputs / RIVER / "superseded" / removed).exists()
+
+
+def test_a_date_that_a_new_threshold_rejects_leaves_the_series_in_the_same_run(lab):
+    change_river(lab.study, registration={"mode": "reject", "max_shift_m": 0.01})
+    gravelbar("run", lab.study, f"{RIVER}/series.csv", package=lab.package)
+    assert [lab.names[row["date"]] for row in read_rows(lab.inputs / RIVER / "series.csv")] == [
+        REFERENCE
+    ]

@@ -4,10 +4,12 @@ from typing import Any
 
 from pydantic import Field
 
+from gravelbar.study.atlas import AtlasSettings
 from gravelbar.study.base import Area
 from gravelbar.study.change import ChangeSettings
 from gravelbar.study.corridor import CorridorSettings
 from gravelbar.study.monitoring import MonitoringSettings
+from gravelbar.study.outline import OutlineSettings
 from gravelbar.study.preprocess import PreprocessSettings
 from gravelbar.study.scenes import SceneSettings
 from gravelbar.study.simulation import Simulation
@@ -17,6 +19,8 @@ from gravelbar.study.validation import ValidationSettings
 
 class River(
     Area,
+    AtlasSettings,
+    OutlineSettings,
     ValidationSettings,
     ChangeSettings,
     MonitoringSettings,

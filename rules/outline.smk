@@ -1,0 +1,1 @@
+# River outlines from OpenStreetMap.

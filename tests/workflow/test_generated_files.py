@@ -1,0 +1,59 @@
+import ast
+import re
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+from environments import ENVIRONMENTS, rule_environments
+from packaging.requirements import Requirement
+from write_generated import generated
+
+from gravelbar.workflow.code_hash import modules_of
+from support import ROOT
+
+
+def test_generated_files_follow_the_pins_and_the_settings():
+    stale = [path.name for path, text in generated().items() if path.read_text() != text]
+    assert not stale, "run `make generated`"
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    pins = dict(re.findall(r"(.+)==(.+)", (ROOT / "envs/pins.txt").read_text().lower()))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    for text in project["dependencies"] + sum(project["optional-dependencies"].values(), []):
+        needed = Requirement(text)
+        assert needed.name == "gravelbar" or pins[needed.name.lower()] in needed.specifier
+
+
+def test_every_script_has_a_rule():
+    scripts = {script for script, _ in rule_environments().values()}
+    assert scripts == {path.stem for path in ROOT.glob("workflow_scripts/*.py")}
+
+
+@pytest.fixture(scope="module")
+def distributions():
+    return {
+        module: {n.lower() for n in names} for module, names in packages_distributions().items()
+    }
+
+
+def third_party_imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for name in (
+                [node.module] if isinstance(node, ast.ImportFrom) else [a.name for a in node.names]
+            ):
+                if (top := name.partition(".")[0]) not in {*sys.stdlib_module_names, "gravelbar"}:
+                    yield top
+
+
+def test_every_rule_names_an_environment_that_has_its_imports(distributions):
+    lacking = {}
+    for rule, (script, names) in rule_environments().items():
+        assert names, rule
+        offered = {package for name in names for package in ENVIRONMENTS[name]}
+        imported = {top for module in modules_of(script) for top in third_party_imports(module)}
+        if missing := {top for top in imported if not distributions.get(top, {top}) & offered}:
+            lacking[rule] = missing
+    assert not lacking

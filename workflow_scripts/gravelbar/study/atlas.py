@@ -1,0 +1,7 @@
+"""Settings for section maps."""
+
+from gravelbar.study.base import Settings
+
+
+class AtlasSettings(Settings):
+    pass

@@ -1,0 +1,7 @@
+"""Settings for river outlines from OpenStreetMap."""
+
+from gravelbar.study.base import Settings
+
+
+class OutlineSettings(Settings):
+    pass
