@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gravelbar.bands import SENSOR_LABELS
 from gravelbar.change.fractions import Criteria
-from gravelbar.change.pairs import flow_warning
+from gravelbar.change.pairs import flow_warning, season_gap
 from gravelbar.figures.change_maps import change_maps
 from gravelbar.io.change_files import read_change
 from gravelbar.io.figure_files import save_figure
@@ -17,7 +17,9 @@ from gravelbar.section import Exhibit, Section
 from gravelbar.workflow.job import Job
 
 WELL_OBSERVED = 0.9
+SAME_SEASON_DAYS = 75
 SCORES = {
+    "areas": "Mapped and reference hectares",
     "sensitivity": "Mapped difference inside the reference's polygons of change",
     "precision": "Detections checked against the reference",
     "correlation": "Correlation of mapped and reference change",
@@ -77,6 +79,11 @@ def warnings(span: str, pair: Mapping[str, str]) -> list[str]:
         found.append(
             f"The change from {span} is mapped on only the {share:.0%} of the corridor that both "
             "dates show."
+        )
+    if season_gap(pair["before"], pair["after"]) > SAME_SEASON_DAYS:
+        found.append(
+            f"The change from {span} compares different seasons. Leaf fall and the longer shadows "
+            "of a low sun can show as change."
         )
     if pair["before_sensor"] != pair["after_sensor"]:
         found.append(

@@ -46,7 +46,7 @@ def main(job: Job) -> None:
     files = {kind: by_scene(job.inputs(kind)) for kind in ("fractions", "uncertainty")}
     corridors = read_corridors(job.inputs("zones"), files["fractions"])
     job.output("maps").mkdir()
-    tables = defaultdict(list)
+    tables: dict[str, scores.Rows] = defaultdict(list)
     for pair, reference in chosen_pairs(job, list(files["fractions"])).items():
         grids = {scene: corridors[scene[1]].mapped for scene in pair}
         pixels = max(grids.values(), key=lambda own: own.grid.resolution)
@@ -122,5 +122,6 @@ def score(folder: Path, patches: Patches, reference: ReferenceChange) -> dict[st
     return {
         "sensitivity": scores.sensitivity(layers["reference"], change),
         "precision": scores.precision(layers["checked_pixels"]),
+        "areas": scores.areas(change, reference),
         "correlation": scores.correlation(change, reference),
     }

@@ -10,6 +10,7 @@ from gravelbar.change.pairs import (
     default_pair,
     find_scene,
     longer_archive,
+    season_gap,
     yearly_scenes,
 )
 from gravelbar.change.patches import Patches
@@ -118,6 +119,8 @@ def test_scores_against_either_reference(make, tmp_path):
     r = {(row["cover"], row["scope"]): row["r"] for row in scores.correlation(change, reference)}
     assert r["water", "everywhere"] == pytest.approx(1)
     assert 0.95 < r["gravel", "everywhere"] < 1
+    flooded = scores.areas(change, reference)[1]
+    assert (flooded["real_ha"], flooded["reference_ha"]) == pytest.approx((0.768, 0.96))
     assert not len(scores.measure_polygons(dug(hidden=True), reference))
 
 
@@ -159,6 +162,11 @@ def test_scenes_are_found_by_date():
     assert find_scene("2019-06-01", "etm", USED, "key") == USED[0]
     with pytest.raises(GravelbarError, match=r"nearest are .*2020-06-05 msi"):
         find_scene("2020-06-06", None, USED, "key")
+
+
+def test_seasons_are_compared_across_new_year():
+    assert season_gap("2010-12-25", "2020-01-04") == pytest.approx(10, abs=1)
+    assert season_gap("2019-01-01", "2019-07-02") == 182
 
 
 def test_default_dates():

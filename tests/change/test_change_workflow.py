@@ -8,7 +8,7 @@ import yaml
 from change_support import box, grid_of, write_polygons
 from gravelbar.errors import InputError, StudyError
 from gravelbar.io.geotiffs import write_raster
-from gravelbar.io.image_series import read_image, read_land_use, series_pixels
+from gravelbar.io.image_series import check_band_counts, read_image, read_land_use, series_pixels
 from gravelbar.io.rasters import read_raster
 from gravelbar.io.vectors import read_features
 from gravelbar.study.build import build_study
@@ -93,6 +93,9 @@ def test_bad_images_are_named(image, tmp_path):
     elsewhere = write_polygons(tmp_path / "area.gpkg", [box(9000, 0, 90, 90)])
     with pytest.raises(InputError, match="covers no pixel"):
         series_pixels(image, elsewhere, None, None, 1)
+    write_raster(tmp_path / "b.tif", grid_of((2, 2)), np.ones((2, 2, 2)), ["red", "nir"])
+    with pytest.raises(InputError, match=r"b\.tif: has 2 bands"):
+        check_band_counts([image, tmp_path / "b.tif"])
     with pytest.raises(InputError, match="1 of the 2 bands"):
         read_image(image, series_pixels(image, None, None, None, 2), ["red", "nir"])
 

@@ -1,5 +1,6 @@
 """Which scenes to compare, and whether the river stood alike in them."""
 
+import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
@@ -62,9 +63,14 @@ def flow_warning(pair: Mapping[str, Any]) -> str:
     effect = "drowns" if after > before else "uncovers"
     return (
         f"The {name} was {before:g} {unit} on {pair['before']} and {after:g} {unit} on "
-        f"{pair['after']}. That alone {effect} gravel, so part of their change map may be water "
-        "level only. change/proposed_pairs.csv lists the dates that match best."
+        f"{pair['after']}. That change of level alone {effect} gravel, so part of their "
+        "change map may be no more than that. change/proposed_pairs.csv lists the dates that match best."
     )
+
+
+def season_gap(first: str, second: str) -> float:
+    """Days between two dates' places in the year."""
+    return abs(math.remainder(_day(second) - _day(first), 365.25))
 
 
 def longer_archive(used: Collection[Key]) -> str:
@@ -86,8 +92,8 @@ def yearly_scenes(observed: Mapping[Key, float], reference: str) -> list[Key]:
         return (_day(scene[0]) - _day(reference)) / 365.25
 
     def cost(scene: Key) -> float:
-        season = abs(offset(scene) - round(offset(scene))) * 365.25
-        return season + (1 - observed[scene]) * _SEASON_DAYS_PER_HIDDEN_SHARE
+        hidden = 1 - observed[scene]
+        return season_gap(scene[0], reference) + hidden * _SEASON_DAYS_PER_HIDDEN_SHARE
 
     # Years are centred on the reference, since a southern summer spans New Year.
     ranked = sorted(observed, key=cost)

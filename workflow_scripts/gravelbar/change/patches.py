@@ -61,7 +61,7 @@ class Patches:
         )
         # A crescent's centroid lies outside it, so being surrounded comes first.
         surrounded = (padded(self.labels, -1)[self.neighbours[members]] == labels[:, None]).sum(1)
-        order = np.lexsort((off_centre, -surrounded, labels, -counts[labels]))
+        order = np.lexsort((np.asarray(off_centre), -surrounded, labels, -counts[labels]))
         chosen = np.zeros(len(self.labels) + 1, bool)
         for pixel in members[order[np.diff(labels[order], prepend=-1) != 0]]:
             chosen[pixel] = not chosen[self.neighbours[pixel]].any()

@@ -1,5 +1,6 @@
 """Mapped change against reference change, by the three measures of Stančič (2022)."""
 
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -101,6 +102,15 @@ def correlation(change: FractionChange, reference: ReferenceChange) -> Rows:
             r = _pearson(mapped[where], true[where])
             rows.append({"cover": cover, "scope": scope, "pixels": where.sum(), "r": r})
     return rows
+
+
+def areas(change: FractionChange, reference: ReferenceChange) -> Rows:
+    """Mapped and reference hectares of each transition, on the ground that both cover."""
+    shared = change.observed & np.isfinite(reference.flows[:, 0])
+    mapped = replace(change, difference=np.where(shared[:, None], change.difference, np.nan))
+    true = reference.flows[shared].sum(0, float) * change.pixels.grid.pixel_ha
+    rows = zip(mapped.transition_areas(), true, strict=True)
+    return [row | {"reference_ha": hectares} for row, hectares in rows]
 
 
 def _pearson(a: NDArray, b: NDArray) -> float:

@@ -1,6 +1,7 @@
 """General change detection in one layer: the mask's effect, when things changed, and how much."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -37,16 +38,16 @@ def detection_maps(
         image, grid = _sampled(pixels, np.where(values > 0, values, np.nan))
         shown = draw_image(axes, image, grid, cmap=palette, vmin=0.5, vmax=11.5)
         finish_map(axes, grid.bounds, name + gap + pair, axes is panels[0])
-    options = {"location": "bottom", "aspect": 45, "shrink": 0.8, "pad": 0.03}
+    options: dict[str, Any] = {"location": "bottom", "aspect": 45, "shrink": 0.8, "pad": 0.03}
     label = "Class: 1 is a fall of over 2.5 SD, 6 no change, 11 a rise of over 2.5 SD"
     figure.colorbar(shown, ax=panels[:2], ticks=range(1, 12), label=label, **options)
 
     ages = colormaps["viridis"](np.linspace(0, 0.9, len(dates) - 1))[::-1]
-    palette = ListedColormap(ages).with_extremes(under=CHANGE_CLASS_COLOURS[5])
-    norm = BoundaryNorm(np.arange(len(dates)) + 0.5, palette.N)
+    by_date = ListedColormap(ages).with_extremes(under=CHANGE_CLASS_COLOURS[5])
+    norm = BoundaryNorm(np.arange(len(dates)) + 0.5, by_date.N)
     for axes, values, kind in zip(panels[2:], timing.T, ("fall", "rise"), strict=True):
         image, grid = _sampled(pixels, values)
-        shown = draw_image(axes, image, grid, cmap=palette, norm=norm)
+        shown = draw_image(axes, image, grid, cmap=by_date, norm=norm)
         finish_map(axes, grid.bounds, f"Latest major {kind}", furniture=False)
     bar = figure.colorbar(shown, ax=panels[2:], label="Date of the image that shows it", **options)
     ticks = range(1, len(dates), -(-(len(dates) - 1) // _MAX_TICKS))

@@ -63,6 +63,15 @@ def series_pixels(
     return pixels
 
 
+def check_band_counts(paths: Sequence[str]) -> None:
+    """Bands are known only by their order, which unlike files are unlikely to share."""
+    first, *others = (len(raster_info(path).names) for path in paths)
+    for path, count in zip(paths[1:], others, strict=True):
+        if count != first:
+            fix = "Save every image with the same bands in the same order."
+            raise InputError(path, f"has {count} bands, but {paths[0]} has {first}", fix)
+
+
 def read_image(path: str, pixels: PixelSet, bands: Sequence[str]) -> NDArray:
     if (count := len(raster_info(path).names)) < len(bands):
         fix = "List in `bands` only those that every image has, in file order."

@@ -33,7 +33,7 @@ class BarFinder:
         self._km, self._level, self._min_area_m2 = river_km, level, min_area_m2
         self._channel = corridor.zones[corridor.inside] == Zone.CHANNEL
         self._neighbours = neighbour_table(self.pixels)
-        self._at_edge = (self._neighbours[:, ::2] < 0).any(1)
+        self._at_edge = self._neighbours[:, ::2].min(1) < 0
         # One more pixel stands for all those outside the corridor.
         self._gravel, self._vegetation, self._water = self._known = np.zeros(
             (3, len(self.pixels) + 1), np.float32
