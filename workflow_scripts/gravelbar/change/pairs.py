@@ -63,8 +63,8 @@ def flow_warning(pair: Mapping[str, Any]) -> str:
     effect = "drowns" if after > before else "uncovers"
     return (
         f"The {name} was {before:g} {unit} on {pair['before']} and {after:g} {unit} on "
-        f"{pair['after']}. That change of level alone {effect} gravel, so part of their "
-        "change map may be no more than that. change/proposed_pairs.csv lists the dates that match best."
+        f"{pair['after']}. That alone {effect} gravel, so part of their change map may only be "
+        "the water level. change/proposed_pairs.csv lists the dates that match best."
     )
 
 
