@@ -1,0 +1,68 @@
+"""The report's section on a catchment's composites, and its figures."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from gravelbar.catchment.findings import composite_warnings, spans
+from gravelbar.figures import composite_figures as draw
+from gravelbar.figures.map_sheets import MapSheet
+from gravelbar.io.corridor_files import read_corridor
+from gravelbar.io.figure_folders import FigureFolder
+from gravelbar.io.layer_files import by_year, read_layers
+from gravelbar.io.rasters import raster_info
+from gravelbar.io.records import write_record
+from gravelbar.io.result_tables import read_result_table
+from gravelbar.pixels import PixelSet
+from gravelbar.section import Exhibit, Section
+from gravelbar.workflow.job import Job
+
+
+def main(job: Job) -> None:
+    pixels, composites = read_corridor(job.input("zones")).mapped, by_year(job.inputs("composites"))
+    scenes, years = (read_result_table(job.input(name)) for name in ("scenes", "years"))
+    folder, sheet = FigureFolder(job.output("figures"), job.published("figures")), MapSheet(pixels)
+    figure = _composites(pixels, composites, f"{job.title}: composites")
+    folder.add("composites", figure, "Every year under one stretch. Grey was not seen.")
+    figure = draw.availability_plot(scenes, years, f"{job.title}: what each year shows")
+    folder.add("availability", figure, "The scenes of each season, and the share that they show.")
+    sources = read_layers(job.input("sources"), sheet.pixels)
+    figure = draw.source_maps(sheet, sources, f"{job.title}: sources of {max(composites)}")
+    folder.add("sources", figure, "For a percentile, the source is the date most like it.")
+    if compared := job.inputs("compared"):
+        methods = {path.stem.partition("_")[2].replace("_", " "): path for path in compared}
+        figure = _composites(pixels, methods, f"{job.title}: {compared[0].stem[:4]} by method")
+        folder.add("methods", figure, "One year by both methods.")
+    warnings = composite_warnings(scenes, years)
+    if (wanted := job.settings["compare_methods_in"]) and not compared:
+        warnings.append(f"`composite.compare_methods_in` is {wanted}, which has no composite.")
+    files = [Exhibit(path, f"Composite of {year}") for year, path in composites.items()]
+    if path := job.optional_input("clusters"):
+        clusters = read_layers(path, sheet.pixels)["cluster"]
+        figure = draw.cluster_map(sheet, clusters, f"{job.title}: clusters of {max(composites)}")
+        folder.add("clusters", figure, "k-means clusters, as a guide for drawing samples.")
+        files.append(Exhibit(path, "Clusters"))
+    used = sum(scene["status"] == "used" for scene in scenes)
+    section = Section(
+        "Composites",
+        findings=[f"{used} of {len(scenes)} scenes gave composites of {spans(composites)}."],
+        warnings=warnings,
+        notes=[f"The season is days {years[0]['season']} of the year."],
+        figures=folder.exhibits,
+        tables=[Exhibit(job.input("years"), "Years"), Exhibit(job.input("scenes"), "Every scene")],
+        files=files,
+    )
+    write_record(job.output("section"), section)
+
+
+def _composites(pixels: PixelSet, files: Mapping[Any, Path], title: str) -> Figure:
+    sheet = MapSheet(pixels, 600 if len(files) < 5 else 300)
+    view = draw.best_view([raster_info(path).names for path in files.values()])
+    images = {}
+    for name, path in files.items():
+        bands = read_layers(path, sheet.pixels, view)
+        images[name] = np.column_stack([bands[band] for band in view])
+    return draw.composite_sheet(sheet, images, view, title)

@@ -1,0 +1,104 @@
+"""Stratified validation points, and what labelled points say about a map."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.accuracy import Confusion
+from gravelbar.catchment.legend import Legend
+
+ALL_CLASSES = "all classes"
+
+Row = dict[str, Any]
+
+
+def sample_size(accuracy: float = 0.5, half_width: float = 0.025, alpha: float = 0.05) -> int:
+    """Points needed to know an accuracy to within `half_width` (Foody 2009)."""
+    z = NormalDist().inv_cdf(1 - alpha / 2)
+    return math.ceil(z**2 * accuracy * (1 - accuracy) / half_width**2)
+
+
+def stratified_points(strata: NDArray, total: int, minimum: int, seed: int) -> NDArray:
+    """Indices in random order: `minimum` from each stratum but 0, and the rest by area."""
+    rng = np.random.default_rng(seed)
+    codes, sizes = np.unique(strata[strata > 0], return_counts=True)
+    counts = np.minimum(minimum, sizes)
+    room = sizes - counts
+    if (rest := min(total - counts.sum(), room.sum())) > 0:
+        counts += np.diff(np.rint(rest * room.cumsum() / room.sum()), prepend=0).astype(int)
+    chosen = [
+        rng.choice(np.flatnonzero(strata == code), count, replace=False)
+        for code, count in zip(codes, counts, strict=True)
+    ]
+    return rng.permutation(np.concatenate([np.zeros(0, int), *chosen]))
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    """Points with their true class and stratum; each class's area as a stratum."""
+
+    codes: list[int]
+    reference: NDArray
+    strata: NDArray
+    strata_ha: NDArray
+
+    def counts(self, mapped: NDArray) -> Confusion:
+        return Confusion.of(self.reference, mapped, self.codes)
+
+    def weighted(self, mapped: NDArray) -> Confusion:
+        """Each point stands for its share of its stratum, whichever map is judged."""
+        weights = np.zeros(len(mapped))
+        for code, area in zip(self.codes, self.strata_ha, strict=True):
+            own = self.strata == code
+            weights[own] = area / max(own.sum(), 1)
+        return Confusion.of(self.reference, mapped, self.codes, weights)
+
+    def areas(self) -> tuple[NDArray, NDArray]:
+        """Each class's hectares and the half-width of their 95% interval."""
+        return self.counts(self.strata).area_estimates(self.strata_ha)
+
+    def thin_strata(self) -> list[int]:
+        """Strata whose points are too few for an interval."""
+        present = (c for c, area in zip(self.codes, self.strata_ha, strict=True) if area > 0)
+        return [code for code in present if (self.strata == code).sum() < 2]
+
+
+def confusion_rows(assessment: Assessment, mapped: NDArray, legend: Legend) -> Iterator[Row]:
+    matrix, names = assessment.counts(mapped).matrix, [entry.name for entry in legend.classes]
+    for row, col in np.argwhere(matrix):
+        yield {"reference": names[row], "mapped": names[col], "points": matrix[row, col]}
+
+
+def accuracy_rows(
+    assessment: Assessment, stages: Mapping[str, NDArray], legend: Legend, weighted: bool
+) -> Iterator[Row]:
+    """For `ALL_CLASSES`, each of the three measures is the overall accuracy."""
+    for stage, mapped in stages.items():
+        counts = assessment.counts(mapped)
+        shares = assessment.weighted(mapped) if weighted else counts
+        overall = dict.fromkeys(("users", "producers", "f1"), shares.overall)
+        yield {"stage": stage, "class": ALL_CLASSES, "points": len(mapped)} | overall
+        for n in np.flatnonzero(counts.matrix.sum(0) + counts.matrix.sum(1)):
+            row = {
+                "stage": stage,
+                "class": legend.classes[n].name,
+                "points": counts.matrix[n].sum(),
+            }
+            yield row | {name: getattr(shares, name)[n] for name in overall}
+
+
+def area_rows(
+    assessment: Assessment, classified_ha: NDArray, burnt_ha: NDArray, legend: Legend
+) -> Iterator[Row]:
+    """Overlays are taken as exact."""
+    areas, margins = assessment.areas()
+    for n, entry in enumerate(legend.classes):
+        mapped, area = classified_ha[n] + burnt_ha[n], areas[n] + burnt_ha[n]
+        if mapped > 0 or area > 0:
+            row = {"code": entry.code, "class": entry.name, "mapped_ha": mapped, "area_ha": area}
+            yield row | {"low_ha": np.maximum(area - margins[n], 0), "high_ha": area + margins[n]}
