@@ -44,8 +44,24 @@ class Detector:
         cleared &= loss["before"] + loss["magnitude"] >= self.forest_below
         starts = np.array([years[0], *(year for year in self.periods if year > years[0])])
         period = starts[np.searchsorted(starts, change["year"], "right") - 1]
-        uncleared = np.where(np.isnan(loss["magnitude"]), np.nan, 0)
+        step = self._lasting_step(years, ifz)
+        unjudged = np.where(np.isnan(loss["magnitude"]), np.nan, 0)
         return change | {
             "period": np.where(np.isnan(change["year"]), np.nan, period),
-            "cleared_year": np.where(cleared, loss["year"], uncleared),
+            "cleared_year": np.where(step > 0, step, np.where(cleared, loss["year"], 0)) + unjudged,
         }
+
+    def _lasting_step(self, years: NDArray, ifz: NDArray) -> NDArray:
+        """The year of the greatest step from two years of forest to two of none, or 0.
+
+        In a short series LandTrendr cannot afford a step's three segments, and draws a slope.
+        """
+        if len(years) < 4:
+            return np.zeros(ifz.shape[1])
+        order = np.isnan(ifz).argsort(0, kind="stable")
+        seen = np.take_along_axis(ifz, order, 0)
+        before, after = np.maximum(seen[:-3], seen[1:-2]), np.minimum(seen[2:-1], seen[3:])
+        crosses = (before < self.forest_below) & (after >= self.forest_below)
+        rise = np.where(crosses & (after - before >= self.min_rise), after - before, 0)
+        year = years[np.take_along_axis(order, rise.argmax(0)[None] + 2, 0)[0]]
+        return np.where(rise.any(0), year, 0)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from statistics import median
 from typing import Any
 
 from gravelbar.catchment.assessment import ALL_CLASSES
@@ -69,6 +70,13 @@ def reference_warnings(records: Rows) -> list[str]:
         warnings.append(
             f"{spans(without)} had fewer than {MIN_REFERENCE_PIXELS} clear pixels of forest, and "
             "so no forest z-score or disturbance index. Give `disturbance.forest` if there is some."
+        )
+    spreads = {record["year"]: record["sds"]["red"] for record in records if record["sds"]}
+    usual = median(spreads.values()) if spreads else 0
+    if odd := [year for year, sd in spreads.items() if not usual / 2 <= sd <= 2 * usual]:
+        warnings.append(
+            f"In {spans(odd)} the forest's spread in the red was over twice or under half the "
+            "usual, so z-scores jump there. Look at the composite, and doubt clearing near then."
         )
     if len(without) < len(records) and records[0]["origin"] == "dark_vegetation":
         warnings.append(

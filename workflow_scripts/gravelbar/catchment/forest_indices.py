@@ -15,8 +15,9 @@ SERIES_INDICES = ("ndvi", "ndii", "nbr2", "ifz", "di")
 IFZ_BANDS = ("red", "swir1", "swir2")
 MIN_REFERENCE_PIXELS = 10
 _MIN_SD = 1e-4  # the step in which reflectance is stored
+_STRAY_RANGES = 2
 _GREEN_NDVI = 0.45
-_DARKEST_SHARE = 0.4
+_FOREST_RED_RANGE = 0.015
 _FOREST_LIKE_IFZ = 2.0
 
 
@@ -41,11 +42,12 @@ class ForestReference:
     def of(cls, features: Mapping[str, NDArray], forest: NDArray) -> "ForestReference":
         """Empty if there is too little forest."""
         means, sds = {}, {}
+        forest = _without_strays(features["red"], forest)
         for name in (name for name in (*IFZ_BANDS, *COMPONENTS) if name in features):
             values = features[name][forest & np.isfinite(features[name])].astype(float)
             if len(values) >= MIN_REFERENCE_PIXELS:
                 means[name], sds[name] = float(values.mean()), max(float(values.std()), _MIN_SD)
-        return cls(int((forest & np.isfinite(features["red"])).sum()), means, sds)
+        return cls(int(forest.sum()), means, sds)
 
     def indices(self, features: Mapping[str, NDArray]) -> dict[str, NDArray]:
         """`ifz` and `di`, each if it can be had."""
@@ -54,18 +56,25 @@ class ForestReference:
         return found | ({"di": disturbance_index(z)} if {*COMPONENTS} <= {*z} else {})
 
 
+def _without_strays(red: NDArray, forest: NDArray) -> NDArray:
+    """One missed cloud would widen the SD tenfold, and make the next year look like a clear-cut."""
+    forest = forest & np.isfinite(red)
+    if not forest.any():
+        return forest
+    low, high = np.quantile(red[forest], (0.1, 0.9))
+    return forest & (red <= high + _STRAY_RANGES * (high - low))
+
+
 def dark_vegetation(features: Mapping[str, NDArray]) -> NDArray:
     """Forest without a map: the darkest green pixels, and those that resemble them."""
     green = features["ndvi"] > _GREEN_NDVI
     if not green.any():
         return green
-    darkness = features["red"] + features.get("swir1", 0) / 4
-    forest = green & (darkness <= np.nanquantile(darkness[green], _DARKEST_SHARE))
-    # The darkest alone are one side of the forest's spread.
-    for _ in range(3):
-        ifz = ForestReference.of(features, forest).indices(features).get("ifz")
-        forest = forest if ifz is None else green & (ifz < _FOREST_LIKE_IFZ)
-    return forest
+    # Relative to the darkest, so that it holds at the top of the atmosphere too.
+    forest = green & (features["red"] <= np.quantile(features["red"][green], 0.05) + _FOREST_RED_RANGE)
+    # That may cut through the forest's spread, so take in what lies just beyond.
+    ifz = ForestReference.of(features, forest).indices(features).get("ifz")
+    return forest if ifz is None else forest | (green & (ifz < _FOREST_LIKE_IFZ))
 
 
 def open_water(features: Mapping[str, NDArray]) -> NDArray:

@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from numpy.typing import NDArray
 
 from gravelbar.figures.images import extent_of
@@ -44,13 +45,15 @@ class MapSheet:
         self, names: Sequence[Any], title: str, below: float = 0.0, foot: float = 0.0
     ) -> tuple[Figure, list[Axes]]:
         """A titled map frame for each name, with inches `below` each row and at the `foot`."""
-        for cols in range(min(len(names), 2), len(names) + 1):
-            rows = -(-len(names) // cols)
-            side = min(PAGE_WIDTH_IN / cols - 0.12, 4.5)
-            height = rows * (side * self._aspect + 0.3 + below) + 0.55 + foot
-            if height <= _PAGE_HEIGHT_IN and rows <= cols + 1 and (rows, cols) != (3, 2):
-                break
-        height = min(height, _PAGE_HEIGHT_IN)
+
+        def side_for(cols: int) -> float:
+            tallest = (_PAGE_HEIGHT_IN - 0.5 - foot) / -(-len(names) // cols) - 0.3 - below
+            return min(PAGE_WIDTH_IN / cols - 0.12, tallest / self._aspect, 4.5)
+
+        cols = max(range(min(len(names), 2), len(names) + 1), key=side_for)
+        cols = 3 if len(names) == 3 else cols
+        rows = -(-len(names) // cols)
+        height = rows * (side_for(cols) * self._aspect + 0.3 + below) + 0.5 + foot
         figure, grid = new_figure(rows, cols, title=title, height=height, squeeze=False)
         for spare in grid.flat[len(names) :]:
             spare.remove()
@@ -87,9 +90,11 @@ class MapSheet:
         shown = draw_image(axes, self._image(np.where(pale, np.nan, values)), self._grid, **options)
         if np.isfinite(values[~pale]).any():
             ticks = MaxNLocator(4, integer=whole, min_n_ticks=1)
-            axes.figure.colorbar(
-                shown, ax=axes, location="bottom", label=label, ticks=ticks, shrink=0.8, pad=0.03
-            )
+            # Hung from the map like a key, so that maps with either stay in line.
+            inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+            frame = blended_transform_factory(axes.transAxes, inches)
+            bar = axes.inset_axes((0.1, -0.16, 0.8, 0.09), transform=frame)
+            axes.figure.colorbar(shown, bar, orientation="horizontal", label=label, ticks=ticks)
 
     def _image(self, values: NDArray) -> NDArray:
         image = np.full(self._grid.shape + values.shape[1:], np.nan, np.float32)

@@ -1,0 +1,100 @@
+"""A catchment's forest steps in this process, for figures that need dozens of years.
+
+The scripts are the workflow's own. Starting each as a job would cost far more than its work.
+"""
+
+import runpy
+from collections import defaultdict
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gravelbar.catchment.scene_choice import NEEDED_BANDS, year_status
+from gravelbar.catchment.seasons import NORTHERN_SEASON, season_year
+from gravelbar.io.catchment_vectors import read_outline
+from gravelbar.io.corridor_files import read_corridor, write_corridor
+from gravelbar.io.layer_files import read_layers
+from gravelbar.io.rasters import read_warped_pixels
+from gravelbar.io.records import read_record
+from gravelbar.io.scene_tables import read_scene_table
+from gravelbar.io.simulated_catchment_files import SIMULATED_FILES, write_simulated_catchment
+from gravelbar.preprocess.layout import rasterise
+from gravelbar.simulate.catchment import FOREST, SimulatedCatchment
+from gravelbar.study.catchment import Catchment, CatchmentSimulation
+from gravelbar.workflow.job import Job
+from gravelbar.workflow.location import SCRIPTS
+
+
+def run_step(
+    script: str, inputs: Mapping[str, Any], outputs: Mapping[str, Path], settings: dict, year: int = 0
+) -> None:
+    files = [
+        {name: list(map(str, p if isinstance(p, list) else [p])) for name, p in group.items()}
+        for group in (inputs, outputs)
+    ]
+    job = Job(script, files[0], files[1], settings, {"name": "area", "year": str(year)}, 1, False)
+    job.prepare()
+    try:
+        runpy.run_path(str(SCRIPTS / f"{script}.py"))["main"](job)
+        job.publish()
+    finally:
+        job.clean_up()
+
+
+def follow_forest(folder: Path, **keys: Any) -> Path:
+    """From `area.gpkg` and `scenes.csv` in a folder to the forest's products, in `out`."""
+    catchment = Catchment(area=str(folder / "area.gpkg"), scenes=str(folder / "scenes.csv"), **keys)
+    settings, out = catchment.model_dump(mode="json"), folder / "out"
+    settings |= settings["composite"] | settings["disturbance"]
+    out.mkdir(exist_ok=True)
+    grid = catchment.crs, catchment.resolution_m
+    zones = {"zones": out / "zones.tif"}
+    layout = read_outline(Path(catchment.area), None, None, *grid)
+    write_corridor(zones["zones"], rasterise(layout, catchment.resolution_m))
+    scenes = defaultdict(list)
+    for found in read_scene_table(Path(catchment.scenes), NEEDED_BANDS):
+        if year := season_year(found.date, NORTHERN_SEASON):
+            scenes[year].append({"acquisition": found.to_record(), "year": year, "years_off": 0})
+    made = {}
+    for year, own in scenes.items():
+        made[year] = {name: out / name / f"{year}.tif" for name in ("composite", "sources")}
+        made[year]["record"] = out / "sources" / f"{year}.json"
+        run_step("composite_year", zones, made[year], settings | {"scenes": own}, year)
+    years = year_status([read_record(m["record"]) for m in made.values()], settings["min_share"])
+    series: dict[str, Any] = {"indices": []}
+    for year in (row["year"] for row in years if row["status"] == "used"):
+        series["indices"].append(path := out / "indices" / f"{year}.tif")
+        outputs = {"indices": path, "record": path.with_suffix(".json")}
+        run_step("score_forest", zones | made[year], outputs, settings, year)
+    for script, files in {
+        "fit_forest_trends": ["trends.tif"],
+        "segment_forest_series": ["disturbance.tif", "cleared.csv"],
+        "trace_forest_sites": ["trajectories.csv", "class_means.csv"],
+    }.items():
+        run_step(script, zones | series, {Path(f).stem: out / f for f in files}, settings)
+    return out
+
+
+def simulate(folder: Path, **keys: Any) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {name: folder / file for name, file in SIMULATED_FILES.items()}
+    write_simulated_catchment(SimulatedCatchment(CatchmentSimulation(**keys)), paths)
+    return folder
+
+
+def dating_scores(truth: Path, zones: Path, disturbance: Path, first_year: int) -> dict[str, float]:
+    """A pixel's truth is that at its centre, so the mixed edges of the cuts count too."""
+    pixels = read_corridor(zones).mapped
+    cut, died, cover, _ = read_warped_pixels(truth, pixels, resampling="nearest").T
+    found = read_layers(disturbance, pixels)
+    felled = (cut >= first_year) & np.isin(cover, FOREST)
+    untouched = (cut == 0) & (died == 0) & np.isin(cover, FOREST)
+    return {
+        "cut_pixels": int(felled.sum()),
+        "change_dated": float((np.abs(found["year"] - cut) <= 1)[felled].mean()),
+        "clearing_dated": float((np.abs(found["cleared_year"] - cut) <= 1)[felled].mean()),
+        "forest_called_cleared": float((found["cleared_year"] > 0)[untouched].mean()),
+        "open_land_called_cleared": float((found["cleared_year"] > 0)[~np.isin(cover, FOREST)].mean()),
+    }
