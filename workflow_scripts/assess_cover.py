@@ -70,7 +70,8 @@ def main(job: Job) -> None:
         if thin := assessment.thin_strata():
             warnings.append(
                 f"{year} has fewer than two validation points mapped as "
-                f"{', '.join(map(legend.label, thin))}, so its areas have no intervals."
+                f"{', '.join(map(legend.label, thin))}, so some or all of its areas have no "
+                "estimate. Add points."
             )
     for name, columns in COLUMNS.items():
         write_table(job.output(name), tables[name], columns)

@@ -13,6 +13,7 @@ from gravelbar.accuracy import Confusion
 from gravelbar.catchment.legend import Legend
 
 ALL_CLASSES = "all classes"
+_NEGLIGIBLE_SHARE = 0.05
 
 Row = dict[str, Any]
 
@@ -59,8 +60,16 @@ class Assessment:
         return Confusion.of(self.reference, mapped, self.codes, weights)
 
     def areas(self) -> tuple[NDArray, NDArray]:
-        """Each class's hectares and the half-width of their 95% interval."""
-        return self.counts(self.strata).area_estimates(self.strata_ha)
+        """Each class's hectares and the half-width of their 95% interval.
+
+        Small strata with too few points are taken as mapped, and their classes get no estimate.
+        """
+        thin = np.isin(self.codes, self.thin_strata())
+        if self.strata_ha[thin].sum() > _NEGLIGIBLE_SHARE * self.strata_ha.sum():
+            thin[:] = True
+        estimates = self.counts(self.strata).area_estimates(np.where(thin, 0, self.strata_ha))
+        areas, margins = np.where(thin, np.nan, estimates)
+        return areas, margins
 
     def thin_strata(self) -> list[int]:
         """Strata whose points are too few for an interval."""

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gravelbar.errors import InputError
 from gravelbar.io.geotiffs import raster_writer
-from gravelbar.io.rasters import open_raster, raster_info, read_pixels
+from gravelbar.io.rasters import open_raster, raster_info, read_pixels, read_warped_pixels
 from gravelbar.io.scene_files import NODATA, SCALE
 from gravelbar.pixels import PixelSet
 
 PART_PIXELS = 100_000
+_MIN_DEM_SHARE = 0.95
 # Everything else that is scaled is reflectance or a ratio.
 _SCALES = {"ifz": 0.01, "di": 0.01, "elevation": 1.0}
 
@@ -95,6 +97,14 @@ def read_labels(path: Path, pixels: PixelSet, layer: str | None = None) -> NDArr
     """Class codes of a layer, by default the first, with 0 for nodata."""
     band = raster_info(path).names.index(layer) + 1 if layer else 1
     return np.maximum(read_pixels(path, pixels, [band])[:, 0], 0).astype(np.int16)
+
+
+def read_elevation(path: Path, pixels: PixelSet) -> NDArray:
+    metres = read_warped_pixels(path, pixels, [1])[:, 0]
+    if (covered := np.isfinite(metres).mean()) < _MIN_DEM_SHARE:
+        cause = f"covers only {covered:.0%} of the catchment"
+        raise InputError(path, cause, "Give a DEM of all of it, or remove `dem`.")
+    return metres
 
 
 def at_indices(read: Callable[[PixelSet], NDArray], pixels: PixelSet, indices: NDArray) -> NDArray:

@@ -44,7 +44,7 @@ class SeasonStack:
         if not record["reason"]:
             stored[:, masked] = NODATA
             np.save(self._file(record), stored)
-        return record | {"bands": bands, "has_mask": all(p.masks for p in acquisition.products)}
+        return record | {"bands": bands}
 
     def block(self, block: Block, records: Sequence[dict], bands: Sequence[str]) -> NDArray:
         """(dates, bands, height, width) reflectance, NaN where masked or missing."""

@@ -40,6 +40,13 @@ _FILE: TypeAdapter[str] = TypeAdapter(InputFile)
 Years = Annotated[tuple[Year, Year], AfterValidator(_in_order)]
 
 
+class CatchmentClouds(Settings):
+    max_share: Share = 0.6
+    """Skip a scene when its mask hides more of the catchment."""
+    min_observed_share: Share = 0.05
+    """Skip a scene that shows less of the catchment."""
+
+
 class Composite(Settings):
     method: Literal["percentile", "nearest_date"] = "percentile"
     """Each band's percentile over the clear dates, or each pixel's best single date."""
@@ -182,6 +189,7 @@ class CatchmentSimulation(Settings):
 
 class Catchment(Area, SceneSettings):
     reference: ClassVar[dict[str, Any]] = {}  # type: ignore[misc]  # rivers only
+    required_bands: ClassVar[tuple[str, ...]] = ("red", "nir")
 
     area: InputFile
     """The catchment as polygons, in any CRS."""
@@ -193,6 +201,8 @@ class Catchment(Area, SceneSettings):
     """The CRS of the results. By default, the UTM zone of the area's middle."""
     resolution_m: Resolution = 30  # type: ignore[assignment]  # one grid for all sensors
     """Pixel size of the results."""
+    clouds: CatchmentClouds = CatchmentClouds()  # type: ignore[assignment]  # no bars to spare
+    """When a scene is too clouded to use."""
     samples: InputFile | None = None
     """Points or polygons with a `class` and, if known, a `year`. They unlock land cover."""
     dem: InputFile | None = None

@@ -1,0 +1,70 @@
+"""Two real series as GeoTIFFs, a scene table and an area."""
+
+import re
+import tarfile
+import warnings
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import rasterio
+import shapely
+from numpy.typing import NDArray
+
+from gravelbar.features import Features
+from gravelbar.grid import Grid
+from gravelbar.io.geopackages import write_features
+from gravelbar.io.geotiffs import write_raster
+from gravelbar.io.result_tables import write_table
+from gravelbar.tasselled_cap import TASSELLED_CAP_BANDS
+
+# Fmask's land, water, shadow, snow, cloud and fill as QA_PIXEL.
+_QA_PIXEL = {0: 1 << 6, 1: 1 << 7, 2: 1 << 4, 3: 1 << 5, 4: 1 << 3, 255: 1}
+
+
+def write_series(
+    folder: Path, grid: Grid, names: Sequence[str], scenes: Iterable[tuple[date, str, NDArray]]
+) -> Path:
+    """Scenes are date, sensor and surface reflectance × 10,000. The area is the whole grid."""
+    folder.mkdir(parents=True, exist_ok=True)
+    rows = []
+    for day, sensor, image in scenes:
+        write_raster(folder / (file := f"{day}_{sensor}.tif"), grid, image, names, None, overviews=None)
+        rows.append({"path": file, "date": day, "sensor": sensor, "level": "surface", "scale": 1e-4})
+    write_table(folder / "scenes.csv", rows)
+    area = Features(np.array([shapely.box(*grid.bounds)]), grid.crs)
+    write_features(folder / "area.gpkg", "area", area, "Polygon")
+    return folder
+
+
+def landsat_strip(data: Path, folder: Path) -> Path:
+    """YATSM's test data: one row of 61 pixels in Colorado, 1984–2013."""
+    scenes = []
+    with tarfile.open(data / "landsat_p035r032_series" / "p035r032_subset.tar.gz") as archive:
+        for member in archive:
+            name = re.search(r"/L([TE])\d035032(\d{7})\w+_stack$", member.name)
+            if name and (file := archive.extractfile(member)):
+                stack = np.frombuffer(file.read(), "<i2").reshape(8, 1, 61)
+                quality = np.vectorize(_QA_PIXEL.get)(stack[7:])
+                image = np.concatenate([stack[:6], quality]).astype(np.int16)
+                day = datetime.strptime(name[2], "%Y%j").date()
+                scenes.append((day, "tm" if name[1] == "T" else "etm", image))
+    grid = Grid("EPSG:32613", 336_375, 4_462_425, 30, 1, 61)
+    return write_series(folder, grid, (*TASSELLED_CAP_BANDS, "qa_pixel"), sorted(scenes, key=lambda s: s[:2]))
+
+
+def romanian_cube(data: Path, folder: Path) -> Path:
+    """The test data of the package nrt: a square kilometre of forest, without blue or SWIR2."""
+    file = data / "s2_romania_cube" / "sentinel2_cube_subset_romania_20m.nc"
+    names, values = ("B3", "B4", "B8A", "B11", "SCL"), {}
+    # GDAL finds no coordinates here, and would then turn the rows upside down.
+    with warnings.catch_warnings(action="ignore"), rasterio.Env(GDAL_NETCDF_BOTTOMUP="NO"):
+        for name in ("x", "y", *names):
+            with rasterio.open(f"netcdf:{file}:{name}") as variable:
+                values[name], tags = variable.read(), variable.tags()
+    start = date.fromisoformat(tags["time#units"].split()[2])
+    days = [start + timedelta(int(n)) for n in re.findall(r"\d+", tags["NETCDF_DIM_time_VALUES"])]
+    grid = Grid("EPSG:3035", values["x"].min() - 10, values["y"].max() + 10, 20, 50, 50)
+    images = np.stack([values[name] for name in names], axis=1)
+    return write_series(folder, grid, names, zip(days, ["msi"] * len(days), images, strict=True))
