@@ -30,8 +30,19 @@ def write_series(
     folder.mkdir(parents=True, exist_ok=True)
     rows = []
     for day, sensor, image in scenes:
-        write_raster(folder / (file := f"{day}_{sensor}.tif"), grid, image, names, None, overviews=None)
-        rows.append({"path": file, "date": day, "sensor": sensor, "level": "surface", "scale": 1e-4})
+        write_raster(
+            folder / (file := f"{day}_{sensor}.tif"), grid, image, names, None, overviews=None
+        )
+        rows.append(
+            {
+                "path": file,
+                "date": day,
+                "sensor": sensor,
+                "level": "surface",
+                "scale": 1e-4,
+                "offset": 0,
+            }
+        )
     write_table(folder / "scenes.csv", rows)
     area = Features(np.array([shapely.box(*grid.bounds)]), grid.crs)
     write_features(folder / "area.gpkg", "area", area, "Polygon")
@@ -51,7 +62,9 @@ def landsat_strip(data: Path, folder: Path) -> Path:
                 day = datetime.strptime(name[2], "%Y%j").date()
                 scenes.append((day, "tm" if name[1] == "T" else "etm", image))
     grid = Grid("EPSG:32613", 336_375, 4_462_425, 30, 1, 61)
-    return write_series(folder, grid, (*TASSELLED_CAP_BANDS, "qa_pixel"), sorted(scenes, key=lambda s: s[:2]))
+    return write_series(
+        folder, grid, (*TASSELLED_CAP_BANDS, "qa_pixel"), sorted(scenes, key=lambda s: s[:2])
+    )
 
 
 def romanian_cube(data: Path, folder: Path) -> Path:

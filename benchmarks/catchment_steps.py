@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from gravelbar.catchment.scene_choice import NEEDED_BANDS, year_status
+from gravelbar.catchment.scene_choice import year_status
 from gravelbar.catchment.seasons import NORTHERN_SEASON, season_year
 from gravelbar.io.catchment_vectors import read_outline
 from gravelbar.io.corridor_files import read_corridor, write_corridor
@@ -28,7 +28,11 @@ from gravelbar.workflow.location import SCRIPTS
 
 
 def run_step(
-    script: str, inputs: Mapping[str, Any], outputs: Mapping[str, Path], settings: dict, year: int = 0
+    script: str,
+    inputs: Mapping[str, Any],
+    outputs: Mapping[str, Path],
+    settings: dict,
+    year: int = 0,
 ) -> None:
     files = [
         {name: list(map(str, p if isinstance(p, list) else [p])) for name, p in group.items()}
@@ -54,7 +58,7 @@ def follow_forest(folder: Path, **keys: Any) -> Path:
     layout = read_outline(Path(catchment.area), None, None, *grid)
     write_corridor(zones["zones"], rasterise(layout, catchment.resolution_m))
     scenes = defaultdict(list)
-    for found in read_scene_table(Path(catchment.scenes), NEEDED_BANDS):
+    for found in read_scene_table(folder / "scenes.csv", catchment.required_bands):
         if year := season_year(found.date, NORTHERN_SEASON):
             scenes[year].append({"acquisition": found.to_record(), "year": year, "years_off": 0})
     made = {}
@@ -96,5 +100,7 @@ def dating_scores(truth: Path, zones: Path, disturbance: Path, first_year: int) 
         "change_dated": float((np.abs(found["year"] - cut) <= 1)[felled].mean()),
         "clearing_dated": float((np.abs(found["cleared_year"] - cut) <= 1)[felled].mean()),
         "forest_called_cleared": float((found["cleared_year"] > 0)[untouched].mean()),
-        "open_land_called_cleared": float((found["cleared_year"] > 0)[~np.isin(cover, FOREST)].mean()),
+        "open_land_called_cleared": float(
+            (found["cleared_year"] > 0)[~np.isin(cover, FOREST)].mean()
+        ),
     }

@@ -46,7 +46,9 @@ def kernels(folder: Path) -> None:
     print_table("Percentiles, with 30% masked", rows)
 
     age = YEARS[:, None] - rng.integers(1986, 2080, 100_000)
-    values = 1 + np.where(age >= 0, 7 * np.exp(-np.abs(age) / 10), 0) + rng.normal(0, 0.4, age.shape)
+    values = (
+        1 + np.where(age >= 0, 7 * np.exp(-np.abs(age) / 10), 0) + rng.normal(0, 0.4, age.shape)
+    )
     values[rng.random(age.shape) < 0.05] = np.nan
     segment(YEARS, values[:, :10], Segmentation())
     seconds = cpu_seconds(lambda: segment(YEARS, values, Segmentation()), 2)
@@ -59,8 +61,12 @@ def dating(folder: Path) -> None:
     for seed, first in ((3, 2008), (4, 2008), (5, 2000), (6, 1990), (7, 1985)):
         inputs = simulate(folder / f"seed {seed}", seed=seed, years=(first, 2019), size_km=3)
         out = follow_forest(inputs)
-        scores = dating_scores(inputs / "truth.tif", out / "zones.tif", out / "disturbance.tif", first)
-        rows.append({"seed": seed, "years": 2020 - first} | {k: round(v, 3) for k, v in scores.items()})
+        scores = dating_scores(
+            inputs / "truth.tif", out / "zones.tif", out / "disturbance.tif", first
+        )
+        rows.append(
+            {"seed": seed, "years": 2020 - first} | {k: round(v, 3) for k, v in scores.items()}
+        )
     print_table("Simulated clear-cuts, dated to within a year, without samples", rows)
 
 
@@ -72,7 +78,9 @@ def real(folder: Path) -> None:
         out = follow_forest(inputs, **keys)
         cleared = {row["year"]: row["cleared_ha"] for row in read_result_table(out / "cleared.csv")}
         rows = read_result_table(out / "trajectories.csv")
-        print_table(inputs.name, [row | {"cleared_ha": cleared.get(row["year"], "")} for row in rows])
+        print_table(
+            inputs.name, [row | {"cleared_ha": cleared.get(row["year"], "")} for row in rows]
+        )
 
 
 def large(folder: Path) -> None:
@@ -83,9 +91,13 @@ def large(folder: Path) -> None:
 
     def images() -> Iterator[tuple[date, str, NDArray]]:
         for year, cover in ((1985, stands), (2005, after)):
-            spectra = np.array([[COVERS[code][0] for code in row] for row in cover]).T.swapaxes(1, 2)
+            spectra = np.array([[COVERS[code][0] for code in row] for row in cover]).T.swapaxes(
+                1, 2
+            )
             for month in (6, 7, 8):
-                image = np.kron(spectra * 100, np.ones((10, 10))) * rng.normal(1, 0.1, (6, SIDE, SIDE))
+                image = np.kron(spectra * 100, np.ones((10, 10))) * rng.normal(
+                    1, 0.1, (6, SIDE, SIDE)
+                )
                 quality = np.kron(rng.random((1, 20, 20)) < 0.15, np.full((50, 50), 8))
                 yield date(year, month, 15), "tm", np.concatenate([image, quality]).astype(np.int16)
 
@@ -105,16 +117,24 @@ def large(folder: Path) -> None:
     write_features(folder / "samples.gpkg", "samples", samples, "Point")
     cover = {"scenes": "last.csv", "samples": "samples.gpkg", "land_cover": {"legend": "krkonose"}}
     results = []
-    for name, keys in (("forty years", {"scenes": "scenes.csv"}), ("one year of land cover", cover)):
+    for name, keys in (
+        ("forty years", {"scenes": "scenes.csv"}),
+        ("one year of land cover", cover),
+    ):
         study = {"catchments": {name: {"area": "area.gpkg"} | keys}}
         seconds = run_study(study, folder, "--cores", "2")
         peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
-        results.append({"run": name, "CPU s": round(seconds), "largest process so far, MB": round(peak)})
+        results.append(
+            {"run": name, "CPU s": round(seconds), "largest process so far, MB": round(peak)}
+        )
     print_table(f"{SIDE} × {SIDE} pixels, two scenes a year", results)
     cleared = read_result_table(folder / "results" / "forty years" / "forest" / "cleared.csv")
     found = {row["year"]: float(row["cleared_ha"]) for row in cleared}
     true = (after == 350).sum() * 100 * grid.pixel_ha
-    print(f"Cut in 2005: {true:.0f} ha. Found: {found['2005']:.0f} then, {sum(found.values()):.0f} in all.")
+    print(
+        f"Cut in 2005: {true:.0f} ha.",
+        f"Found: {found['2005']:.0f} then, {sum(found.values()):.0f} in all.",
+    )
 
 
 PARTS = {"kernels": kernels, "dating": dating, "real": real, "large": large}

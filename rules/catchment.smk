@@ -162,6 +162,7 @@ rule cluster_composite:
 
 rule describe_composites:
     input:
+        inventory=rules.find_scenes.output.inventory,
         scenes=rules.catalogue_composites.output.scenes,
         years=rules.catalogue_composites.output.years,
         composites=YEARS.used(rules.composite_year.output.composite),

@@ -8,7 +8,7 @@ from gravelbar.workflow.job import Job
 
 SCENE_COLUMNS = (
     *("date", "sensor", "status", "reason", "year", "level", "platform"),
-    *("observed_share", "cloud_share", "kept_share"),
+    *("observed_share", "cloud_share", "kept_share", "notes"),
 )
 YEAR_COLUMNS = (
     *("year", "status", "reason", "scenes", "sensors", "level", "season", "method", "percentile"),
@@ -28,7 +28,9 @@ def main(job: Job) -> None:
         reason = f"It is outside `composite.season`, days {first} to {last}."
         if found["sensor"] not in job.settings["sensors"]:
             reason = "Its sensor is not among `composite.sensors`."
-        scene = judged.get((found["date"], found["sensor"]), found | {"reason": reason})
+        scene = judged.get(
+            (found["date"], found["sensor"]), found | {"reason": reason, "notes": ""}
+        )
         scenes.append(scene | {"status": "skipped" if scene["reason"] else "used"})
     if not any(year["observed_share"] for year in years):
         worst = sorted(scenes, key=lambda scene: "year" not in scene)[:20]

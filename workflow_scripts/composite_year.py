@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from gravelbar.acquisition import Acquisition
+from gravelbar.bands import REQUIRED_BANDS
 from gravelbar.catchment.compositing import Compositor
-from gravelbar.catchment.scene_choice import NEEDED_BANDS, commonest, composite_bands, of_one_level
+from gravelbar.catchment.scene_choice import commonest, composite_bands, of_one_level
 from gravelbar.catchment.seasons import day_of_year
 from gravelbar.io.composite_files import write_composite
 from gravelbar.io.corridor_files import read_corridor
@@ -56,7 +57,7 @@ def _compositor(
         q = PERCENTILES["msi" if all(scene["sensor"] == "msi" for scene in own) else "landsat"]
     clearest = max(own, key=lambda scene: scene["observed_share"], default=None)
     return Compositor(
-        composite_bands(used) if used else NEEDED_BANDS,
+        composite_bands(used) if used else REQUIRED_BANDS,
         np.array([day_of_year(scene["date"]) for scene in used]),
         np.array([scene["year"] for scene in used]),
         np.array([scene["years_off"] for scene in used]),

@@ -14,7 +14,7 @@ from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.figure_folders import FigureFolder
 from gravelbar.io.layer_files import by_year, read_layers
 from gravelbar.io.rasters import raster_info
-from gravelbar.io.records import write_record
+from gravelbar.io.records import read_record, write_record
 from gravelbar.io.result_tables import read_result_table
 from gravelbar.pixels import PixelSet
 from gravelbar.section import Exhibit, Section
@@ -36,7 +36,7 @@ def main(job: Job) -> None:
         methods = {path.stem.partition("_")[2].replace("_", " "): path for path in compared}
         figure = _composites(pixels, methods, f"{job.title}: {compared[0].stem[:4]} by method")
         folder.add("methods", figure, "One year by both methods.")
-    warnings = composite_warnings(scenes, years)
+    warnings = read_record(job.input("inventory"))["warnings"] + composite_warnings(scenes, years)
     if (wanted := job.settings["compare_methods_in"]) and not compared:
         warnings.append(f"`composite.compare_methods_in` is {wanted}, which has no composite.")
     files = [Exhibit(path, f"Composite of {year}") for year, path in composites.items()]

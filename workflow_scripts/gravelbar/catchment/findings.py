@@ -29,12 +29,15 @@ def spans(years: Iterable[Any]) -> str:
 
 def composite_warnings(scenes: Rows, years: Rows) -> list[str]:
     used = [year for year in years if year["status"] == "used"]
-    # A scene that is merely out of season has no year, and is no cause for concern.
+    # One that is out of season has no year. That, like cloud, is no cause for concern.
     skipped = [scene for scene in scenes if scene["status"] == "skipped" and scene["year"]]
-    skipped.sort(key=lambda scene: bool(scene["observed_share"]))  # unreadable ones first
-    warnings = [f"Skipped {s['date']} {s['sensor']}. {s['reason']}" for s in skipped[:LISTED_SKIPS]]
-    if len(skipped) > LISTED_SKIPS:
-        warnings.append(f"{len(skipped) - LISTED_SKIPS} more were skipped: see scenes.csv.")
+    unread = [scene for scene in skipped if not scene["observed_share"]]
+    warnings = [f"Skipped {s['date']} {s['sensor']}. {s['reason']}" for s in unread[:LISTED_SKIPS]]
+    if others := len(skipped) - len(warnings):
+        warnings.append(
+            f"{others} {'more ' * bool(warnings)}of the seasons' scenes were skipped, for cloud or "
+            "another reason: see scenes.csv."
+        )
     warnings += [f"{y['year']} is left out. {y['reason']}" for y in years if y["status"] != "used"]
     if (best := max(float(year["observed_share"]) for year in used)) < 1 - _NOTABLE_SHARE:
         warnings.append(f"Even the best composite shows only {best:.0%} of the catchment.")

@@ -71,7 +71,9 @@ def dark_vegetation(features: Mapping[str, NDArray]) -> NDArray:
     if not green.any():
         return green
     # Relative to the darkest, so that it holds at the top of the atmosphere too.
-    forest = green & (features["red"] <= np.quantile(features["red"][green], 0.05) + _FOREST_RED_RANGE)
+    forest = green & (
+        features["red"] <= np.quantile(features["red"][green], 0.05) + _FOREST_RED_RANGE
+    )
     # That may cut through the forest's spread, so take in what lies just beyond.
     ifz = ForestReference.of(features, forest).indices(features).get("ifz")
     return forest if ifz is None else forest | (green & (ifz < _FOREST_LIKE_IFZ))

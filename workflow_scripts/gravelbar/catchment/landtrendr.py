@@ -144,9 +144,12 @@ def _largest_residual(x: NDArray, y: NDArray, first: int, last: int) -> tuple[fl
     largest, at = 0.0, 0
     for i in range(first, last + 1) if size > 2 else range(0):
         residual = abs(y[i] - start - slope * (x[i] - x[first]))
+        inner = min(max(i, first + 1), last - 1)
+        if inner != i:
+            # An end is a vertex already, but a jump away from it needs its neighbour too.
+            residual = abs(y[i] - y[inner] - slope * (x[i] - x[inner]))
         if residual > largest:
-            # An end that lies far off the line is a jump: its neighbour is the missing vertex.
-            largest, at = residual, min(max(i, first + 1), last - 1)
+            largest, at = residual, inner
     return largest, at
 
 

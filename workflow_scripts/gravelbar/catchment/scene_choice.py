@@ -10,8 +10,6 @@ from gravelbar.bands import BAND_NAMES
 from gravelbar.scene import OBSCURED, Flag
 from gravelbar.tasselled_cap import TASSELLED_CAP_BANDS
 
-NEEDED_BANDS = ("red", "nir")
-
 Record = dict[str, Any]
 
 

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gravelbar.acquisition import Acquisition
-from gravelbar.catchment.scene_choice import NEEDED_BANDS, judge
+from gravelbar.catchment.scene_choice import judge
 from gravelbar.errors import SceneError
 from gravelbar.io.layer_files import as_floats, as_integers, parts_of
+from gravelbar.io.offsets import settle_offsets
 from gravelbar.io.scene_files import NODATA
 from gravelbar.io.scene_reader import read_scene
 from gravelbar.pixels import Block, PixelSet
@@ -35,6 +36,8 @@ class SeasonStack:
         if acquisition.problem:
             return record | {"reason": acquisition.problem}
         try:
+            acquisition = settle_offsets(acquisition)
+            record["notes"] = " ".join(acquisition.notes)
             bands, stored, flags = self._read(acquisition)
         except SceneError as error:
             return record | {"reason": str(error)}
@@ -64,9 +67,6 @@ class SeasonStack:
             scene = read_scene(acquisition, part, self.resampling)
             stored.append(as_integers(np.ascontiguousarray(scene.reflectance.T)))
             flags.append(scene.flags)
-        if missing := [name for name in NEEDED_BANDS if name not in scene.bands]:
-            name = acquisition.products[0].name
-            raise SceneError(name, f"has no band for {', '.join(missing)}", "Add the band.")
         return scene.bands, np.concatenate(stored, axis=1), np.concatenate(flags)
 
     def _file(self, record: dict[str, Any]) -> Path:
