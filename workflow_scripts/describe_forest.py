@@ -18,6 +18,7 @@ from gravelbar.io.result_tables import read_result_table
 from gravelbar.section import Exhibit, Section
 from gravelbar.workflow.job import Job
 
+SHORT_SERIES = 10
 NOTES = [
     "The forest z-score and the disturbance index compare a pixel with the same year's forest, so "
     "a decline of all the forest shows only in NDVI, NDII and NBR2. Those three are not adjusted "
@@ -70,6 +71,11 @@ def _add_maps(job: Job, folder: FigureFolder, years: list[int]) -> list[str]:
         title = f"{job.title}: disturbance, {years[0]}–{years[-1]}"
         figure = draw.disturbance_maps(sheet, layers, index, [*starts, years[-1] + 1], title)
         folder.add("disturbance", figure, "From LandTrendr. Pale is no change; grey has no value.")
+        if len(years) < SHORT_SERIES:
+            warnings.append(
+                f"With under {SHORT_SERIES} years, LandTrendr finds only the plainest changes, and "
+                "may date them too early."
+            )
     else:
         needed = settings["landtrendr"]["min_years"]
         warnings.append(f"Change is not dated: no pixel has `{index}` in {needed} years.")

@@ -10,7 +10,6 @@ from gravelbar.catchment.forest_indices import IFZ_BANDS, MIN_REFERENCE_PIXELS
 from gravelbar.tasselled_cap import TASSELLED_CAP_BANDS
 
 LISTED_SKIPS = 5
-_SHORT_SERIES = 10
 _NOTABLE_SHARE = 0.05
 
 Rows = Sequence[Mapping[str, Any]]
@@ -81,11 +80,6 @@ def reference_warnings(records: Rows) -> list[str]:
         warnings.append(
             f"In {spans(odd)} the forest's spread in the red was over twice or under half the "
             "usual, so z-scores jump there. Look at the composite, and doubt clearing near then."
-        )
-    if 0 < len(records) - len(without) < _SHORT_SERIES:
-        warnings.append(
-            f"With under {_SHORT_SERIES} years, LandTrendr finds only the plainest changes, and "
-            "may date them too early."
         )
     if len(without) < len(records) and records[0]["origin"] == "dark_vegetation":
         warnings.append(

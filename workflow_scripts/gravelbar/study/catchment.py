@@ -189,6 +189,7 @@ class CatchmentSimulation(Settings):
 
 class Catchment(Area, SceneSettings):
     reference: ClassVar[dict[str, Any]] = {}  # type: ignore[misc]  # rivers only
+    widen_m: ClassVar[float] = 0  # as for `corridor`
     required_bands: ClassVar[tuple[str, ...]] = ("red", "nir")
 
     area: InputFile
