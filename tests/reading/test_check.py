@@ -67,3 +67,17 @@ def test_a_folder_through_the_workflow(small_study):
     (row,) = read_rows(results / "masking/frequency.csv")
     assert (row["dates"], row["bars_masked_share"]) == ("2", "0")
     assert "notes.zip" in json.loads((results / "report/masks.json").read_text())["warnings"][0]
+
+
+def test_other_analyses_are_checked(small_study, capsys):
+    (small_study.parent / "broken.tif").write_text("no raster")
+    small_study.write_text(
+        "catchments: {a: {area: corridor.gpkg, scenes: scenes.csv, dem: broken.tif}}\n"
+        "riverscapes: {b: {dem: broken.tif, centreline: corridor.gpkg}}\n"
+        "grain_surveys: {c: {photos: gauge.csv}}\n"
+    )
+    assert main(["check", str(small_study)]) == 1
+    printed = capsys.readouterr()
+    assert "a: 3 of 3 scenes can be read" in printed.out
+    for place in ("catchments.a: dem", "riverscapes.b: ", "grain_surveys.c: "):
+        assert place in printed.err

@@ -8,7 +8,7 @@ from typing import Any
 
 CHECKS = {
     "rivers": ("rivers", "validation"),
-    "catchments": (),
+    "catchments": ("catchments",),
     "riverscapes": ("riverscapes",),
     "grain_surveys": ("grain_surveys",),
 }
