@@ -3,6 +3,7 @@ import re
 import sys
 import tomllib
 from importlib.metadata import packages_distributions
+from itertools import chain
 
 import pytest
 from environments import ENVIRONMENTS, rule_environments
@@ -21,7 +22,7 @@ def test_generated_files_follow_the_pins_and_the_settings():
 def test_every_dependency_is_pinned_within_its_range():
     pins = dict(re.findall(r"(.+)==(.+)", (ROOT / "envs/pins.txt").read_text().lower()))
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    for text in project["dependencies"] + sum(project["optional-dependencies"].values(), []):
+    for text in chain(project["dependencies"], *project["optional-dependencies"].values()):
         needed = Requirement(text)
         assert needed.name == "gravelbar" or pins[needed.name.lower()] in needed.specifier
 

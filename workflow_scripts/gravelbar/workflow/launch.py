@@ -8,6 +8,7 @@ import gc
 import importlib.util
 import json
 import os
+import resource
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -57,6 +58,16 @@ def run() -> None:
         script.main(job)
         for path in records:
             write_record(staged(path), provenance.current().record())
+    used = resource.getrusage(resource.RUSAGE_SELF)
+    print(f"{job.script} took {used.ru_utime + used.ru_stime:.2f} CPU s and {_peak_mb()} MB.")
+
+
+def _peak_mb() -> int:
+    """From /proc where there is one: `ru_maxrss` starts at the size of the parent process."""
+    status = Path("/proc/self/status")
+    if status.exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) // 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024**2
 
 
 def main() -> int:
