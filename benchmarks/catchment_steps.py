@@ -25,6 +25,7 @@ from gravelbar.simulate.catchment import FOREST, SimulatedCatchment
 from gravelbar.study.catchment import Catchment, CatchmentSimulation
 from gravelbar.workflow.job import Job
 from gravelbar.workflow.location import SCRIPTS
+from gravelbar.workflow.staging import staging
 
 
 def run_step(
@@ -39,12 +40,8 @@ def run_step(
         for group in (inputs, outputs)
     ]
     job = Job(script, files[0], files[1], settings, {"name": "area", "year": str(year)}, 1, False)
-    job.prepare()
-    try:
+    with staging(list(outputs.values())):
         runpy.run_path(str(SCRIPTS / f"{script}.py"))["main"](job)
-        job.publish()
-    finally:
-        job.clean_up()
 
 
 def follow_forest(folder: Path, **keys: Any) -> Path:

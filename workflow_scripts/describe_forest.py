@@ -33,7 +33,7 @@ def main(job: Job) -> None:
     warnings = reference_warnings(records) + _add_maps(job, folder, [r["year"] for r in records])
     warnings += _add_curves(job, folder)
     cleared = read_result_table(job.input("cleared"))
-    finding = clearing_finding(cleared)
+    finding = clearing_finding(cleared, records[0]["origin"])
     series = map(read_result_table, job.inputs("gravel"))
     gravel, forest = dict(zip(job.settings["rivers"], series, strict=True)), _forest_areas(job)
     if finding or (gravel and forest):

@@ -89,7 +89,7 @@ def reference_warnings(records: Rows) -> list[str]:
     return warnings
 
 
-def clearing_finding(cleared: Rows) -> str:
+def clearing_finding(cleared: Rows, origin: str) -> str:
     """Empty if no pixel could be judged."""
     hectares = {row["year"]: float(row["cleared_ha"]) for row in cleared if row["cleared_ha"]}
     if not hectares:
@@ -98,9 +98,10 @@ def clearing_finding(cleared: Rows) -> str:
         f"from {min(hectares)} to {max(hectares)}",
         max(hectares, key=hectares.__getitem__),
     )
+    forest = "dark vegetation, taken for forest," if origin == "dark_vegetation" else "forest"
     if not hectares[worst]:
-        return f"No forest was found cleared {when}."
-    total = f"{sum(hectares.values()):.1f} ha of forest were cleared or died {when}"
+        return f"No {forest} was found cleared {when}."
+    total = f"{sum(hectares.values()):.1f} ha of {forest} were cleared or died {when}"
     return f"{total}, most in {worst} ({hectares[worst]:.1f} ha)."
 
 
