@@ -35,37 +35,49 @@ CLASSIFIERS = ("svm", "random_forest")
 CLASSES = (1, 2, 3)  # water, sediment, vegetation
 
 
-def score_yuba(data: Path) -> None:
-    """The DEM as published holds the river bed; with the water added it is what LiDAR sees."""
+def yuba_inputs(data: Path, folder: Path) -> dict[str, Path]:
+    """Write `line.gpkg` along the middle of the wetted area, and return two DEMs in feet.
+
+    The published one holds the river bed; with the water added it is what most LiDAR sees.
+    """
     data = (data / "yuba_gravel_bar").resolve()
     grid = raster_info(data / "dem.tif").grid
     bed, depth = (read_warped(data / name, grid)[0] for name in ("dem.tif", "h001000.tif"))
     cols = np.flatnonzero((depth > 1).sum(0) > 10)[::10]
     rows = np.array([np.median(np.flatnonzero(depth[:, col] > 1)) for col in cols])
     line = Features(np.array([shapely.linestrings(*grid.centres(rows, cols))]), grid.crs)
+    write_features(folder / "line.gpkg", "line", line, "LineString")
+    write_raster(folder / "surface.tif", grid, (bed + depth)[None], ["elevation"])
+    return {"bed": data / "dem.tif", "surface": folder / "surface.tif"}
+
+
+def yuba_errors(data: Path, result: Path) -> dict[str, float]:
+    """Of a raster of heights against the published detrended DEM, in metres."""
+    published = read_warped(data / "yuba_gravel_bar/dem_detrend.tif", raster_info(result).grid)[0]
+    ours, published = read_raster(result)[0], published * METRES["us_survey_foot"]
+    both = np.isfinite(ours + published)
+    return error_summary(ours, published) | {"r": np.corrcoef(ours[both], published[both])[0, 1]}
+
+
+def score_yuba(data: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        folder, dems = Path(scratch), {"bed": str(data / "dem.tif"), "surface": "surface.tif"}
-        write_features(folder / "line.gpkg", "line", line, "LineString")
-        write_raster(folder / "surface.tif", grid, (bed + depth)[None], ["elevation"])
-        study = {name: {"dem": dem, "centreline": "line.gpkg"} for name, dem in dems.items()}
+        folder = Path(scratch)
+        dems = yuba_inputs(data, folder)
+        study = {name: {"dem": str(dem), "centreline": "line.gpkg"} for name, dem in dems.items()}
         (folder / "study.yaml").write_text(yaml.safe_dump({"riverscapes": study}))
         targets = [f"results/{name}/relative_elevation.tif" for name in dems]
         command = [sys.executable, "-m", "gravelbar", "run", folder / "study.yaml", *targets]
         subprocess.run(command, check=True, capture_output=True)
         for name, target in zip(dems, targets, strict=True):
-            ours = read_raster(folder / target)[0]
-            published = read_warped(data / "dem_detrend.tif", raster_info(folder / target).grid)[0]
-            published *= METRES["us_survey_foot"]
-            both = np.isfinite(ours + published)
-            errors = {key: round(value, 3) for key, value in error_summary(ours, published).items()}
-            print(f"Yuba, {name}: r {np.corrcoef(ours[both], published[both])[0, 1]:.3f}, {errors}")
-    print(f"Median depth of the deepest water: {np.median(np.nanmax(depth[:, cols], 0)):.1f} ft")
+            errors = yuba_errors(data, folder / target)
+            print(f"Yuba, {name}:", ", ".join(f"{key} {v:.5g}" for key, v in errors.items()))
 
 
-def photo_objects(data: Path, number: str) -> tuple[Objects, NDArray]:
+def photo_objects(data: Path, number: str, step: int = 1) -> tuple[Objects, NDArray]:
     """A photo's objects at the default settings, and each one's pixels of label 0 to 3."""
     pixels = read_raster(data / f"aerial_river_labels/StMarg_{number}.jpg").astype(np.float32)
     labels = read_raster(data / f"aerial_river_labels/SCLS_StMarg{number}.tif")[0].astype(int)
+    pixels, labels = pixels[:, ::step, ::step], labels[::step, ::step]
     grid, bands = Grid("", 0, 0, 1, *labels.shape), {"red": 1, "green": 2, "blue": 3}
     photo, ids = (
         Orthophoto(grid, True, bands, dict.fromkeys(bands, (0, 255))),

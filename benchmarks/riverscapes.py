@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -32,8 +33,8 @@ from gravelbar.simulate.noise import smooth_field
 
 BANDS = ("red", "green", "blue", "nir")
 # The peers' settings give about as many objects as scale 40.
-FELZENSZWALB = {"scale": 100, "sigma": 0.5, "min_size": 200}
-I_SEGMENT = ("threshold=0.05", "minsize=200", "memory=2000")
+FELZENSZWALB = {"scale": 100, "sigma": 0.5, "min_size": 150}
+I_SEGMENT = ("threshold=0.05", "minsize=250", "memory=2000")
 STAGES = {
     "terrain": "relative_elevation.tif",
     "level 1, measured": "objects/level_1.tif",
@@ -138,7 +139,9 @@ def run_workflow(data: Path, side: int = 10_000, keep: str | None = None) -> Non
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(keep or scratch)
         folder.mkdir(exist_ok=True)
-        study, total = write_study(data, side, folder), 0.0
+        # In a process of its own, since children inherit their parent's peak memory.
+        with ProcessPoolExecutor(1) as pool:
+            study, total = pool.submit(write_study, data, side, folder).result(), 0.0
         for stage, file in STAGES.items():
             target = os.path.normpath(f"results/large/{file}")
             seconds, peak = run_measured(sys.executable, "-m", "gravelbar", "run", study, target)

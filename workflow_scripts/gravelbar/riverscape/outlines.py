@@ -30,7 +30,7 @@ class Outlines:
 
     def of(self, code: int) -> Any:
         """In map coordinates; empty if the code was not seen."""
-        pieces = self._pieces.get(code, [shapely.Polygon()])
+        pieces = self._pieces.get(code) or [shapely.Polygon()]
         joined = pieces[0] if len(pieces) == 1 else shapely.disjoint_subset_union_all(pieces)
         grid = self._grid
         return shapely.transform(

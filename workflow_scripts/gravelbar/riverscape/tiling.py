@@ -18,7 +18,7 @@ from scipy.ndimage import find_objects
 from gravelbar.grid import Grid, Window
 from gravelbar.riverscape.merging import Criterion, merge_regions
 
-REACH = 512  # pixels; a tile is twice as wide
+REACH = 384  # pixels; a tile is twice as wide
 _PENDING = -1
 
 
