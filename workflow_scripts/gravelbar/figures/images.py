@@ -27,9 +27,10 @@ def cover_colour(fractions: NDArray) -> NDArray:
     return np.clip(blend / 255, 0, 1)
 
 
-def muted(colours: NDArray) -> NDArray:
-    """A pale grey backdrop from colours whose last axis is red, green and blue."""
-    return np.repeat(0.55 + 0.45 * colours.mean(-1, keepdims=True), 3, -1)
+def muted(colours: NDArray, saturation: float = 0) -> NDArray:
+    """A pale backdrop, grey by default, from colours whose last axis is red, green and blue."""
+    grey = colours.mean(-1, keepdims=True)
+    return np.clip(0.55 + 0.45 * grey + saturation * (colours - grey), 0, 1)
 
 
 def extent_of(pixels: PixelSet) -> Window:

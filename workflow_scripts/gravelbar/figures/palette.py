@@ -14,5 +14,11 @@ UNOBSERVED = "#BBBBBB"
 INK = "#222222"
 
 
+def blend(colour: str, other: str, share: float) -> str:
+    """`colour` with a share of `other` mixed in."""
+    pairs = zip(rgb(colour), rgb(other), strict=True)
+    return "#" + "".join(f"{round(a + share * (b - a)):02X}" for a, b in pairs)
+
+
 def rgb(colour: str) -> tuple[int, int, int]:
     return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)

@@ -44,11 +44,17 @@ def new_figure(
     **subplot_options: Any,
 ) -> tuple[Figure, Any]:
     """A figure, in inches, and its axes as `Figure.subplots` gives them."""
-    matplotlib.rcParams.update(_STYLE)
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = blank_figure(height=height, width=width)
+    figure.set_layout_engine("constrained")
     if title:
         figure.suptitle(title, x=0.01, ha="left")
     return figure, figure.subplots(rows, cols, **subplot_options)
+
+
+def blank_figure(*, height: float, width: float = PAGE_WIDTH_IN) -> Figure:
+    """A figure in the style, for axes that are placed by hand."""
+    matplotlib.rcParams.update(_STYLE)
+    return Figure(figsize=(width, height))
 
 
 def fraction_colours(cover: str) -> LinearSegmentedColormap:
