@@ -26,6 +26,7 @@ from gravelbar.workflow.job import Job
 
 TILE = 1024
 RASTERS = {"elevation": "elevation_m", "slope": "slope_deg", "height": "relative_elevation_m"}
+ROUGH_M = 1
 SUNKEN_M, SUNKEN_SHARE = -1, 0.05  # more ground than this below the channel is suspect
 
 
@@ -54,6 +55,12 @@ def main(job: Job) -> None:
         warnings.append(
             f"{sunken:.0%} of the low ground lies over {-SUNKEN_M} m below the channel. Unless the "
             "river is embanked, move the centreline onto it or raise `channel_profile.search_m`."
+        )
+    misfits = np.concatenate([profile.sampled - profile.level for profile in profiles])
+    if (misfit := np.sqrt(np.nanmean(misfits**2))) > ROUGH_M:
+        warnings.append(
+            f"Along the centreline the DEM strays {misfit:.1f} m (RMS) from a falling line, so "
+            "heights above the channel may be as far off. See the long profile."
         )
     if any(profile.void_m.any() for profile in profiles):
         warnings.append("The DEM has gaps on the centreline. There, heights count from the bank.")

@@ -86,6 +86,13 @@ def test_validation_lies_apart_from_training_and_scores_each_object_once():
     assert "too close together" in learning.validation_warnings(codes, none, Class)[0]
 
 
+def test_thirds_are_not_cut_between_the_strips_of_a_short_reach():
+    objects, ids = cut(squares((120, 150), 10))
+    codes = per_object(ids, np.indices(ids.shape)[1] // 50 + 1)
+    splits = learning.spatial_splits(objects, codes, codes < 0, 5)
+    assert len(splits) == 3 and learning.validation_warnings(codes, splits, Class) == []
+
+
 def test_scores_weigh_by_area_and_by_count():
     objects, _ = cut(np.array([[1] * 8 + [2, 3]]))
     by_area, by_count = learning.scores(objects, np.array([1, 2, 2]), np.array([1, 2, 1]), Class)

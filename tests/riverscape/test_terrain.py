@@ -74,6 +74,12 @@ def test_a_bridge_noise_and_an_untagged_fill_value_do_not_move_the_level(tmp_pat
     assert height[20:35].mean() == pytest.approx(2, abs=0.08)
 
 
+def test_a_long_canopy_over_the_channel_does_not_lift_the_level_and_is_reported(tmp_path):
+    _, height, record = detrend_valley(tmp_path, valley() + 8 * ((COLS > 120) & (COLS < 200)))
+    assert np.abs(height[50, :120]).max() < 0.5
+    assert "strays" in record["warnings"][-1]
+
+
 def test_the_valley_bottom_holds_missing_water_and_knolls_but_no_detached_hollow(tmp_path):
     dem = np.where(ACROSS < 16, np.nan, valley())
     dem[22:28, 50:60] += 20

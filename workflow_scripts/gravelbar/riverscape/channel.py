@@ -18,6 +18,8 @@ from gravelbar.monitoring.course import MIN_FALL_M, Heights
 BANK_SEARCH_M = 150  # LiDAR often has no returns from water
 _POINTS_PER_STRETCH = 9
 _STATION_M = 1
+_QUANTILE = 0.2  # low, because trees, dams and gorge walls all raise a DEM
+_REWEIGHTINGS = 30
 _OVERRUN_M = 50  # how far the base level goes past an end, unless the DEM ends there too
 
 
@@ -99,7 +101,13 @@ def _monotonic(heights: NDArray) -> NDArray:
     # A running median leaves a falling line as it is, and drops a bridge rather than spreading it.
     heights = median_filter(heights, 5, mode="nearest")
     fits = [isotonic_regression(heights, increasing=rising).x for rising in (False, True)]
-    return min(fits, key=lambda fit: np.abs(fit - heights).sum())
+    rising = np.abs(fits[1] - heights).sum() < np.abs(fits[0] - heights).sum()
+    level = fits[int(rising)]
+    for _ in range(_REWEIGHTINGS):  # turns least squares into a quantile fit
+        above = heights - level
+        weights = np.where(above > 0, _QUANTILE, 1 - _QUANTILE) / np.maximum(np.abs(above), 0.01)
+        level = isotonic_regression(heights, weights=weights, increasing=rising).x
+    return level
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from gravelbar.riverscape.samples import Labels
 
 FOLDS = 3
 FEW_OBJECTS = 10
+_MOSTLY = 0.9
 MAX_OBJECTS_PER_CLASS = 3_000  # an SVM's time grows with the square of its samples
 
 _ADDITIONS = ("terrain", "geometry", "texture")
@@ -110,8 +111,24 @@ def spatial_splits(
     Training objects within `gap_m` of the validation are left out, as is a split that then has
     too few to learn from.
     """
+    if held_out.any():
+        return _splits(objects, codes, [np.flatnonzero(held_out)], gap_m)
+    # In a short reach the samples may spread most across the river, where each class has its strip.
+    rows = np.flatnonzero(codes)
+    offsets = objects.centres[rows] - objects.centres[rows].mean(0)
+    choices = []
+    for direction in np.linalg.eigh(offsets.T @ offsets)[1].T[::-1]:
+        along = offsets @ direction * np.sign(direction[np.abs(direction).argmax()])
+        parts = np.array_split(rows[np.argsort(along, kind="stable")], FOLDS)
+        choices.append(_splits(objects, codes, parts, gap_m))
+    learnable = [sum(np.isin(codes[v], codes[t]).sum() for t, v in splits) for splits in choices]
+    return choices[int(learnable[0] < _MOSTLY * learnable[1])]
+
+
+def _splits(
+    objects: Objects, codes: NDArray, parts: Sequence[NDArray], gap_m: float
+) -> list[tuple[NDArray, NDArray]]:
     labelled, splits = np.flatnonzero(codes), []
-    parts = [np.flatnonzero(held_out)] if held_out.any() else _stretches(objects, labelled)
     top, bottom, left, right = objects.boxes.T * objects.grid.resolution
     for validation in parts:
         training = np.setdiff1d(labelled, validation)
@@ -138,14 +155,6 @@ def validation_warnings(
         for code in sorted(unseen)
     ]
     return warnings + [f"No object of {legend(code).key} was scored. {fix}" for code in unscored]
-
-
-def _stretches(objects: Objects, rows: NDArray) -> list[NDArray]:
-    """Equal numbers of objects, in order along the direction in which they spread most."""
-    offsets = objects.centres[rows] - objects.centres[rows].mean(0)
-    direction = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
-    direction *= np.sign(direction[np.abs(direction).argmax()])
-    return np.array_split(rows[np.argsort(offsets @ direction, kind="stable")], FOLDS)
 
 
 def confusions(
