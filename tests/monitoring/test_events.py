@@ -92,6 +92,12 @@ def test_a_new_roof_and_a_ploughed_field_on_the_bank_are_no_events():
     assert told(river) == []
 
 
+def test_moored_boats_are_no_event():
+    river = PaintedRiver()
+    river.paint(box(1500, 20, 1600, 40), 0.4 * GRAVEL + 0.6 * WATER, np.s_[20:])
+    assert told(river) == []
+
+
 def test_a_lasting_shift_of_a_quarter_pixel_is_no_event():
     river = PaintedRiver()
     pixels = river.grids["msi"]

@@ -15,6 +15,7 @@ PIXEL_NOISE = 0.03
 SEED_T, SEED_STEP = 4.0, 0.2
 MEMBER_T, MEMBER_STEP = 2.5, 0.15
 SHIFT_PIXELS = 0.3  # a lasting misregistration that must not pass for a change
+MIRRORED_SHARE = 0.4  # of the step in gravel, which water must make the other way
 _BATCH = 4000
 
 
@@ -81,16 +82,20 @@ def _in_window(stack: Stack, timeline: Timeline, window: slice) -> Iterator[Cand
 def _is_exchange(
     stack: Stack, window: slice, seeds: NDArray, dates: NDArray, step: NDArray
 ) -> NDArray:
-    """Whether water took the gravel's place or gave way to it, by more than a shift can do."""
+    """Whether water took a bar's place or gave way to it, by more than a shift can do."""
     later = np.arange(window.stop - window.start) >= dates[:, None]
-    sign, water = np.sign(step), stack.series(WATER, seeds, window)
-    exchanged = sign * (_mean(water, ~later) - _mean(water, later)) >= 0.4 * np.abs(step)
-    own = _mean(stack.series(GRAVEL, seeds, window), ~later)
-    contrast = np.zeros(len(seeds))
-    for beside in stack.neighbours[seeds].T:
-        other = _mean(stack.series(GRAVEL, beside, window), ~later)
-        contrast = np.fmax(contrast, sign * (other - own))
-    return exchanged & (np.abs(step) - SHIFT_PIXELS * contrast >= SEED_STEP)
+    sign, size = np.sign(step), np.abs(step)
+    water = stack.series(WATER, seeds, window)
+    before = _mean(water, ~later)
+    exchanged = sign * (before - _mean(water, later)) >= MIRRORED_SHARE * size
+    # A boat or a jetty is narrower than a pixel, and never makes up most of one.
+    is_bar = _mean(stack.series(GRAVEL, seeds, window), later == (sign > 0)[:, None]) >= 0.5
+    # A shift moves a share of the waterline's whole contrast, but brings only what lies beside.
+    beside = [_mean(stack.series(WATER, n, window), ~later) for n in stack.neighbours[seeds].T]
+    wettest, driest = np.fmax.reduce([before, *beside]), np.fmin.reduce([before, *beside])
+    at_hand = np.where(sign > 0, before - driest, wettest - before)
+    shifted = np.minimum(SHIFT_PIXELS * (wettest - driest), at_hand)
+    return exchanged & is_bar & (size - shifted >= SEED_STEP)
 
 
 def _mean(values: NDArray, where: NDArray) -> NDArray:
