@@ -14,6 +14,7 @@ from gravelbar.riverscape.measuring import measure_objects
 from gravelbar.riverscape.merging import Criterion
 from gravelbar.riverscape.tiling import REACH, segment_in_tiles
 from gravelbar.workflow.job import Job
+from gravelbar.workflow.staging import staging
 
 CRS, LEFT, TOP = "EPSG:32633", 500_000, 5_100_000
 
@@ -82,7 +83,6 @@ def run_script(script, folder, inputs, outputs, settings):
     files = {Path(name).stem: folder / "out" / name for name in outputs}
     named = ({name: [str(path)] for name, path in paths.items()} for paths in (inputs, files))
     job = Job(script, *named, settings, {"name": "reach"}, 1, False)
-    job.prepare()
-    importlib.import_module(script).main(job)
-    job.publish()
+    with staging(list(files.values())):
+        importlib.import_module(script).main(job)
     return files

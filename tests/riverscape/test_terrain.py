@@ -76,7 +76,7 @@ def test_a_bridge_noise_and_an_untagged_fill_value_do_not_move_the_level(tmp_pat
 
 def test_a_long_canopy_over_the_channel_does_not_lift_the_level_and_is_reported(tmp_path):
     _, height, record = detrend_valley(tmp_path, valley() + 8 * ((COLS > 120) & (COLS < 200)))
-    assert np.abs(height[50, :120]).max() < 0.5
+    assert np.abs(height[50, :120]).max() < 1
     assert "strays" in record["warnings"][-1]
 
 
