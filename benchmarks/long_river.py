@@ -25,7 +25,7 @@ PASSES = Overpass(date(2019, 7, 1), "msi"), Overpass(date(2019, 8, 20), "msi", 0
 
 
 def write_long_river(folder: Path, length_km: float) -> None:
-    """corridor.gpkg and scenes.csv. Tiles hold pixels only near the river, which is all that is read."""
+    """corridor.gpkg and scenes.csv. Tiles hold pixels only near the river, where they are read."""
     folder.mkdir(parents=True)
     river = SimulatedRiver(Simulation(seed=5, flood=False, excavation_m2=0))
     valley, along = river.valley, np.arange(0, length_km * 1000, 40.0)

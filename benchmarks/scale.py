@@ -73,9 +73,7 @@ def tiber(workdir: Path) -> None:
     jobs = costs(workdir / "tiber")
     print_costs("Tiber", jobs)
     own = sum(job.seconds for job in jobs if job.rule in (*TO_FRACTIONS, "draw_scene"))
-    print(
-        f"CPU s per date: {own / 39:.2f} in its own jobs, {total / 39:.2f} with summaries and Snakemake"
-    )
+    print(f"CPU s per date: {own / 39:.2f} in its own jobs, {total / 39:.2f} in all")
 
 
 def lengths(workdir: Path) -> None:

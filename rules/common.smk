@@ -8,11 +8,13 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).parent / "workflow_sc
 
 from snakemake.settings.types import DeploymentMethod
 
+from gravelbar.workflow.checkpoints import repair_checkpoints
 from gravelbar.workflow.configuration import study_of
 from gravelbar.workflow.products import Products
 from gravelbar.workflow.runs import Runs
 from gravelbar.workflow.steps import RUN_STEP, Steps
 
+repair_checkpoints()
 STUDY = study_of(config, workflow.configfiles)
 RUNS = Runs(STUDY)
 PRODUCTS = Products(RUNS, rules, checkpoints)

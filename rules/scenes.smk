@@ -80,7 +80,11 @@ rule read_scene:
     log:
         "logs/{name}/read_scene/{date}_{sensor}.log",
     conda:
-        "../envs/raster.yaml"
+        lambda w: (
+            "../envs/raster.yaml"
+            if not RUNS[w.name].clouds.s2cloudless
+            else "../envs/s2cloudless.yaml"
+        )
     params:
         **step("read_scene", "resampling", "clouds", acquisition=PRODUCTS.acquisition),
     shell:

@@ -9,6 +9,8 @@ from support import ROOT, SHARED_DATA
 
 # Commands that the tests start must use this checkout's package.
 os.environ["PYTHONPATH"] = str(ROOT / "workflow_scripts")
+# No test may reach a service outside this machine.
+os.environ["GRAVELBAR_OFFLINE"] = "1"
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,6 @@ PYTHON = "3.11.7"
 
 _RASTER = (
     "affine",
-    "charset-normalizer",
     "defusedxml",
     "llvmlite",
     "numba",

@@ -3,3 +3,6 @@ show-failed-logs: true
 # Jobs are many and short; solving for the best order would take longer than they do.
 scheduler: greedy
 rerun-incomplete: true
+# At most this many scenes are fetched at once.
+resources:
+  downloads: 4

@@ -96,12 +96,8 @@ CHANGES = [
     (remove_a_scene, LISTS | {"choose_anchor"} | SUMMARIES),
     (correct_an_endmember, {"select_endmembers"} | on(BOTH, *PER_DATE[3:]) | SUMMARIES),
     (change_a_setting_that_these_steps_ignore, set()),
-    (
-        change_a_threshold,
-        {"settle_position", "catalogue_scenes", "select_endmembers"}
-        | on(BOTH, *PER_DATE[1:])
-        | SUMMARIES,
-    ),
+    # The shifts come out as they were, so nothing follows them.
+    (change_a_threshold, on(BOTH, "register_scene") | {"settle_position"}),
     (change_a_colour, on(BOTH, "draw_scene") | {"plot_series", "describe_scenes"}),
     (change_an_imported_module, {"collect_series", "plot_series"}),
 ]

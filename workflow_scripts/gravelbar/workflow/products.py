@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Callable, Collection, Iterable
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +11,6 @@ from gravelbar.workflow.runs import Runs
 
 InputFunction = Callable[[Any], Any]
 
-# In the order in which they are passed.
-CHECKPOINTS = (
-    "find_scenes",
-    "choose_references",
-    "choose_anchor",
-    "settle_position",
-    "catalogue_scenes",
-)
 _LISTED_BY = {"found": "find_scenes", "readable": "choose_references", "used": "catalogue_scenes"}
 _DATE_READERS: dict[str, Callable[[Path], Any]] = {
     "found": lambda path: _keys(read_record(path)["acquisitions"].values()),
@@ -33,22 +24,14 @@ class Products:
 
     def __init__(self, runs: Runs, rules: Any, checkpoints: Any) -> None:
         self._runs, self._rules, self._checkpoints = runs, rules, checkpoints
-        self._read: dict[Any, tuple[int, Any]] = {}
-        self._passed: dict[tuple[str, str], Path] = {}
+        self._read: dict[tuple[str, str, Any], Any] = {}
         self.sections: dict[str, list[InputFunction]] = {name: [] for name in runs.settings}
 
     def upstream(self, pattern: str, **fixed: Any) -> InputFunction:
         """One product, for the job's wildcards and `fixed` ones (values or functions)."""
 
-        maker = getattr(getattr(pattern, "rule", None), "name", "")
-        earlier = [
-            a for a, b in pairwise(CHECKPOINTS) if maker.endswith(b)
-        ]  # a module adds a prefix
-
         def path(wildcards: Any) -> str:
             values = {key: v(wildcards) if callable(v) else v for key, v in fixed.items()}
-            for checkpoint in earlier:
-                self._pass(checkpoint, values.get("name") or wildcards.name)
             return self._runs.path(pattern, **dict(wildcards.items()) | values)
 
         return path
@@ -126,28 +109,12 @@ class Products:
         return [find(wildcards) for finders in self.sections.values() for find in finders]
 
     def after(self, checkpoint: str, name: str, read: Callable[[Path], Any] = read_record) -> Any:
-        """A checkpoint's output, once it is up to date. Thousands of jobs ask, so it is cached."""
-        path = self._passed.get((checkpoint, name)) or self._pass(checkpoint, name)
-        changed = path.stat().st_mtime_ns
-        if self._read.get((path, read), (None,))[0] != changed:
-            self._read[path, read] = changed, read(path)
-        return self._read[path, read][1]
-
-    def _pass(self, checkpoint: str, name: str) -> Path:
-        """Wait for each checkpoint up to this one, in turn.
-
-        Snakemake takes a checkpoint for up to date while its inputs hide behind an earlier one.
-        Asked for in order, each is judged by its real inputs.
-        """
-        for rule in CHECKPOINTS[: CHECKPOINTS.index(checkpoint) + 1]:
-            if (rule, name) not in self._passed:
-                pattern = self._output_of(rule)
-                getattr(self._checkpoints, rule).get(name=self._runs.owner(pattern, name))
-                self._passed[rule, name] = Path(self._runs.path(pattern, name))
-        return self._passed[checkpoint, name]
-
-    def _output_of(self, checkpoint: str) -> str:
-        return getattr(self._rules, checkpoint).output[0]
+        """A checkpoint's output, once it is up to date. Thousands of jobs ask, so it is kept."""
+        if (checkpoint, name, read) not in self._read:
+            pattern = getattr(self._rules, checkpoint).output[0]
+            getattr(self._checkpoints, checkpoint).get(name=self._runs.owner(pattern, name))
+            self._read[checkpoint, name, read] = read(Path(self._runs.path(pattern, name)))
+        return self._read[checkpoint, name, read]
 
 
 def _keys(rows: Iterable[dict[str, Any]]) -> dict[tuple[str, str], None]:
