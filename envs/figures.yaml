@@ -5,7 +5,6 @@ channels:
 dependencies:
   - python ==3.11.7
   - affine ==3.0.1
-  - charset-normalizer ==3.5.3
   - cycler ==0.12.1
   - defusedxml ==0.7.1
   - jinja2 ==3.1.6

@@ -5,7 +5,6 @@ channels:
 dependencies:
   - python ==3.11.7
   - affine ==3.0.1
-  - charset-normalizer ==3.5.3
   - cvxopt ==1.3.3
   - defusedxml ==0.7.1
   - llvmlite ==0.50.0
