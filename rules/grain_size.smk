@@ -208,7 +208,7 @@ rule summarise_grain_bars:
     conda:
         "../envs/analysis.yaml"
     params:
-        **step("summarise_grain_bars", "bars_layer"),
+        **step("summarise_grain_bars", "bars_layer", "bars_date"),
     shell:
         RUN_STEP
 

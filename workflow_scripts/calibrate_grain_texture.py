@@ -79,7 +79,7 @@ def _warnings(
     if smooth:
         yield f"Gravel at {', '.join(smooth)} is as smooth as sand, so the map overstates sand."
     if not cover.sees_water(mosaic.bands) and not mask["polygons"]:
-        plants = "" if cover.sees_vegetation(mosaic.bands) else " nor vegetation"
+        plants = "" if cover.sees_vegetation(mosaic.bands) else " or vegetation"
         yield (
             f"Without NIR no water{plants} is masked, and calm water is mapped as sand. "
             "Outline it in `mask.polygons`."

@@ -20,7 +20,7 @@ def main(job: Job) -> None:
         job.input("samples"), job.optional_input("measurements"), job.settings["samples_crs"]
     )
     by_name = {site.name: site for site in sites}
-    rows, warnings = [], []
+    pairs, warnings = [], []
     for photo in read_result_table(job.input("photos")):
         site = by_name.get(photo["site"])
         if photo["site"] and not site:
@@ -32,8 +32,8 @@ def main(job: Job) -> None:
         for column in ("d16_mm", "d50_mm", "d84_mm"):
             values = sizes.get(column), photo[column], photo.get(f"hand_{column}")
             row = site.name, photo["path"], label(column), *values, cut and photo["smallest_mm"]
-            rows.append(dict(zip(COLUMNS, row, strict=True)))
-    write_table(job.output("table"), rows, COLUMNS)
+            pairs.append(dict(zip(COLUMNS, row, strict=True)))
+    write_table(job.output("table"), pairs, COLUMNS)
     rows = read_result_table(job.output("table"))
     medians = [row for row in rows if row["percentile"] == "D50"]
     errors = error_summary(numbers(medians, "photo_mm"), numbers(medians, "sample_mm"))

@@ -74,10 +74,13 @@ def _add_maps(job: Job, section: Section, model: dict[str, Any], column: str) ->
     if not sized.any():
         section.warnings.append("No cell has a size. Check `bands`, `mask` and `sand.threshold`.")
         return
+    section.findings.append(f"Sand covers {np.nanmean(values[0]):.0%} of the bare cells.")
+    if not model["regressions"][column]["skilful"]:
+        return  # a warning says why no size is quoted
     low, middle, high = np.percentile(sizes[sized], (5, 50, 95))
     section.findings.append(
-        f"Sand covers {np.nanmean(values[0]):.0%} of the bare cells. The gravel's {label(column)} "
-        f"is {middle:.1f} mm at the median, and {low:.1f} to {high:.1f} mm in nine cells of ten."
+        f"The gravel's {label(column)} is {middle:.1f} mm at the median, "
+        f"and {low:.1f} to {high:.1f} mm in nine cells of ten."
     )
     if (flagged := (doubts[sized] & DOUBTFUL > 0).mean()) > MANY_FLAGGED:
         section.warnings.append(f"{flagged:.0%} of the {label(column)} cells are flagged.")
@@ -107,9 +110,10 @@ def _add_validation(job: Job, section: Section, column: str) -> None:
                 f"RMSE of {float(score['preset_rmse_mm']):.2f} mm."
             )
     if unproven := [score["percentile"] for score in scores if score.get("skilful") == "False"]:
-        section.warnings.append(
+        section.warnings.insert(
+            0,
             f"Texture predicts {', '.join(unproven)} no better than the mean or than chance. "
-            "Do not use those bands; add sites, or raise `smallest_window_px`."
+            "Do not use those bands; add sites, or raise `smallest_window_px`.",
         )
 
 

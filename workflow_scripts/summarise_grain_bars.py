@@ -1,8 +1,11 @@
 """The D50 of each bar of an inventory."""
 
+from pathlib import Path
+
 import numpy as np
 import shapely
 
+from gravelbar.errors import InputError
 from gravelbar.features import Features
 from gravelbar.grain_size.bars import BAR_COLUMNS, summarise_bar
 from gravelbar.grain_size.mapping import BANDS
@@ -20,6 +23,8 @@ D50 = BANDS.index("d50_mm") + 1
 def main(job: Job) -> None:
     grid = raster_info(job.input("sizes")).grid
     bars = read_polygons(job.input("bars"), grid, job.settings["bars_layer"])
+    if job.settings["bars_date"] and len(bars):
+        bars = _nearest_in_time(bars, job.settings["bars_date"], job.input("bars"))
     named = [bars.attributes[column] for column in NAME_COLUMNS if column in bars.attributes]
     labels = {"bar": named[0] if named else np.arange(1, len(bars) + 1)}
     labels |= {c: bars.attributes[c].astype(str) for c in ("date", "year") if c in bars.attributes}
@@ -37,6 +42,16 @@ def main(job: Job) -> None:
     columns = labels | {name: np.array([row[name] for row in rows]) for name in BAR_COLUMNS}
     layer = Features(bars.geometries, grid.crs, columns)
     write_features(job.output("layer"), "bars", layer, "MultiPolygon")
+
+
+def _nearest_in_time(bars: Features, day: str, path: Path) -> Features:
+    try:
+        dates = bars.attributes["date"].astype("datetime64[D]")
+        gaps = np.abs(dates - np.datetime64(day))
+        return bars.subset(dates == dates[gaps == np.nanmin(gaps)].min())
+    except (KeyError, ValueError):
+        fix = "Add one, as YYYY-MM-DD, or remove `bars_date`."
+        raise InputError(path, "has no readable `date` attribute", fix) from None
 
 
 def _window_of(outline: shapely.Geometry, grid: Grid) -> Window | None:

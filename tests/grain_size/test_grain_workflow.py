@@ -1,9 +1,18 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+import shapely
 from PIL import Image
 
+import summarise_grain_bars
 from gravelbar.errors import StudyError
+from gravelbar.features import Features
+from gravelbar.grain_size.mapping import BANDS
 from gravelbar.grain_size.photosieving import measurable
+from gravelbar.grid import Grid
+from gravelbar.io.geopackages import write_features
+from gravelbar.io.geotiffs import write_raster
 from gravelbar.io.rasters import raster_info, read_raster, read_warped
 from gravelbar.io.study_files import read_study
 from gravelbar.simulate.grain_bed import draw_bed
@@ -69,3 +78,24 @@ def test_an_incomplete_survey_says_what_it_lacks(tmp_path, keys, message):
     (tmp_path / "study.yaml").write_text(f"grain_surveys: {{bar: {keys}}}")
     with pytest.raises(StudyError, match=message):
         read_study(tmp_path / "study.yaml")
+
+
+def test_a_rivers_bars_are_taken_from_the_date_nearest_the_image(tmp_path):
+    grid = Grid("EPSG:32633", 400_000, 5_100_000, 2, 4, 4)
+    sizes = np.zeros((8, 4, 4), np.float32)
+    sizes[4], sizes[0, 0, 0], sizes[4, 0, 0] = [10, 20, 30, 40], 1, np.nan
+    write_raster(tmp_path / "sizes.tif", grid, sizes, BANDS)
+    write_raster(tmp_path / "flags.tif", grid, np.zeros((8, 4, 4), np.uint16), BANDS, None)
+    west, far = (shapely.box(x, 5_099_992, x + 8, 5_100_000) for x in (399_996, 401_000))
+    dates = np.array(["2019-06-01", "2020-06-01", "2020-06-01"])
+    bars = Features(np.array([west, west, far]), grid.crs, {"bar_id": [7, 7, 9], "date": dates})
+    write_features(tmp_path / "bars.gpkg", "bars", bars, "Polygon")
+    files = {"sizes": "sizes.tif", "flags": "flags.tif", "bars": "bars.gpkg"}
+    files |= {"table": "out.csv", "layer": "out.gpkg"}
+    path = lambda name: tmp_path / files[name]  # noqa: E731
+    settings = {"bars_layer": None, "bars_date": "2020-03-01"}
+    summarise_grain_bars.main(SimpleNamespace(input=path, output=path, settings=settings))
+    mapped, outside = read_rows(path("table"))
+    columns = ("bar", "date", "d50_mm", "gravel_cells", "sand_share", "mapped_share")
+    assert [mapped[column] for column in columns] == ["7", "2020-06-01", "20", "7", "0.125", "0.5"]
+    assert (outside["d50_mm"], outside["mapped_share"]) == ("", "0")

@@ -53,7 +53,9 @@ def find_candidates(photo: NDArray) -> Iterator[tuple[NDArray, NDArray]]:
     shrink = 1.0
     while min(image.size) / shrink >= 4 * _NARROWEST:
         width, height = (round(side / shrink) for side in image.size)
-        level = np.asarray(image.resize((width, height), Image.Resampling.LANCZOS))
+        level = photo
+        if shrink > 1:
+            level = np.asarray(image.resize((width, height), Image.Resampling.LANCZOS))
         for tile, corner, owns in ellipses.tiles(level, _TILE, _LONGEST // 2 + 4):
             found, cues = _in_tile(tile)
             own = owns(found)

@@ -65,7 +65,8 @@ def footprint(ellipse: np.void, shape: tuple[int, ...]) -> tuple[tuple[slice, sl
 def whole(ellipses: NDArray, shape: tuple[int, ...]) -> NDArray:
     """Which stay clear of the frame. A grain that the frame cuts would be measured too small."""
     rows, cols = outlines(ellipses, 32)
-    return ((rows >= 0) & (rows <= shape[0] - 1) & (cols >= 0) & (cols <= shape[1] - 1)).all(1)
+    inside = (rows >= 0) & (rows <= shape[0] - 1) & (cols >= 0) & (cols <= shape[1] - 1)
+    return np.all(inside, axis=1)
 
 
 def tiles(

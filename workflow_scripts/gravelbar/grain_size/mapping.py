@@ -66,8 +66,10 @@ def map_patch(
         flags[:, ~bare] = np.array([*_MASKS.values(), 0], np.uint8)[::-1][commonest[~bare]]
     rows, cols = np.nonzero(bare & ~sand)
     if len(rows):
-        centres = (HALO_PX + cell_px // 2 + cell_px * index for index in (rows, cols))
-        sizes, doubts = _sizes(patch.bands, *centres, regressions)
+        first = HALO_PX + cell_px // 2
+        sizes, doubts = _sizes(
+            patch.bands, first + cell_px * rows, first + cell_px * cols, regressions
+        )
         mixed = (bare_share - sand_share)[rows, cols] < 1 - _MIXED_SHARE
         values[1:, rows, cols] = sizes
         flags[1:, rows, cols] = doubts | mixed * int(Flag.MIXED)

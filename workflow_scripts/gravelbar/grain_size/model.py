@@ -1,6 +1,6 @@
 """A percentile as a linear function of texture, and the published functions."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,8 @@ class Regression:
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Regression":
-        return cls(**record | {"predictors": tuple(Predictor(*p) for p in record["predictors"])})
+        predictors = tuple(Predictor(*fields) for fields in record["predictors"])
+        return replace(cls(**record), predictors=predictors)
 
     def predict(self, texture: NDArray) -> NDArray:
         """Millimetres from (places, predictors). A predictor with no weight may be undefined."""

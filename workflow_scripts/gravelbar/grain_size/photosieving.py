@@ -14,6 +14,7 @@ from gravelbar.grain_size.grain_weights import COLOUR, GREY
 # The narrowest grain that each method is trusted with. Graham et al. (2005) give the second.
 SMALLEST_PX = {"regions": 8.0, "bottom_hat": 23.0}
 _MOST_OVERLAP = 0.25
+_BATCH = 4000  # grains whose outlines are held at once
 
 
 class Sieved(NamedTuple):
@@ -55,6 +56,8 @@ def onto_edges(grains: NDArray, photo: NDArray) -> NDArray:
 
     Outlines that were found at a coarse scale lie out in the shadow around a grain.
     """
+    if len(grains) > _BATCH:
+        return np.concatenate([onto_edges(half, photo) for half in np.array_split(grains, 2)])
     reach, stations = 1.5 + 0.04 * grains["b"], np.linspace(-1, 1, 9)
     rings = np.array([ellipses.outlines(grains, 32, at * reach) for at in stations]).swapaxes(0, 1)
     colours = [

@@ -1,8 +1,8 @@
 """Mapping a mosaic to files, a tile at a time."""
 
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +18,7 @@ from gravelbar.io.polygon_masks import Polygons
 
 TILE_PX = 900
 _PICTURE_PX = 1400
-_SAND_COLOURS = {0: (230, 159, 0), 1: (243, 231, 196)}
+_COLOURS = {0: (230, 159, 0), 1: (243, 231, 196)}
 
 
 @dataclass
@@ -57,15 +57,12 @@ def write_grain_map(
     step = -(-max(grid.shape) // _PICTURE_PX)
     thinned = grid.at_resolution(grid.resolution * step)
     picture = np.zeros((3, *thinned.shape), np.uint8)
-    with ExitStack() as stack:
-        write_sizes, write_flags, write_sand = (
-            stack.enter_context(raster_writer(files[name], *layout, overviews="nearest", **more))
-            for name, layout, more in (
-                ("sizes", (coarse, BANDS), {}),
-                ("flags", (coarse, BANDS, "uint16", None), {}),
-                ("sand", (grid, ["sand"], "uint8", UNMAPPED), {"colours": _SAND_COLOURS}),
-            )
-        )
+    writer = partial(raster_writer, overviews="nearest")
+    with (
+        writer(files["sizes"], coarse, BANDS) as write_sizes,
+        writer(files["flags"], coarse, BANDS, "uint16", None) as write_flags,
+        writer(files["sand"], grid, ["sand"], "uint8", UNMAPPED, colours=_COLOURS) as write_sand,
+    ):
         for window, pixels in _tiles(coarse, cell_px):
             patch = mosaic.read(pixels.padded(HALO_PX))
             cells = map_patch(patch, cell_px, sand_band, threshold, regressions)

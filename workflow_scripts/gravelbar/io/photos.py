@@ -10,7 +10,7 @@ from PIL import Image, ImageOps
 from gravelbar.errors import InputError
 
 SHORTEST_SIDE_PX = 32
-MOST_PIXELS = 65_000_000  # what fits a job's memory
+MOST_PIXELS = 51_000_000  # what fits a job's memory
 
 
 def read_photo(path: Path | str) -> NDArray:

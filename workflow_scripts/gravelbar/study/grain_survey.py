@@ -1,5 +1,6 @@
 """A grain survey's settings."""
 
+from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -92,6 +93,8 @@ class GrainSurvey(Area):
     """Polygons of bars, each of which gets a D50."""
     bars_layer: str | None = None
     """The layer of `bars`, if not its first."""
+    bars_date: date | None = None
+    """The image's date. Of `bars` with a `date`, such as a river's, only the nearest are used."""
     simulate: GrainSimulation | None = None
     """Simulate the photos, samples, image, sand polygons and bars instead of reading them."""
 

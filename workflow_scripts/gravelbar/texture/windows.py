@@ -64,7 +64,7 @@ def moving_cooccurrence(
     grey: NDArray, window: int, down: int, right: int, levels: int = LEVELS
 ) -> dict[str, NDArray]:
     """WINDOW_STATISTICS around every pixel."""
-    rows, cols = np.indices(grey.shape, sparse=True)
+    rows, cols = np.arange(grey.shape[0])[:, None], np.arange(grey.shape[1])
     return cooccurrence_at(grey, rows, cols, window, down, right, levels)
 
 
@@ -112,7 +112,7 @@ def _follow_windows(
                     skip_from, skip_to = min(other[2], own[3]), max(other[3], own[2])
                 for start, stop in ((own[2], skip_from), (skip_to, own[3])):
                     for c in range(start, stop):
-                        first, second = np.int64(grey[r, c]), np.int64(grey[r + down, c + right])
+                        first, second = grey[r, c], grey[r + down, c + right]
                         low, high = min(first, second), max(first, second)
                         if low == NO_LEVEL:
                             continue

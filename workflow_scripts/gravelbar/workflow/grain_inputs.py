@@ -1,12 +1,14 @@
 """Input functions of a grain survey, whose files may be simulated."""
 
 import hashlib
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from gravelbar.errors import InputError
 from gravelbar.io.photo_tables import read_photo_table
 from gravelbar.io.records import read_record
+from gravelbar.io.stamps import stamp_of
 from gravelbar.workflow.products import InputFunction
 from gravelbar.workflow.runs import Runs
 
@@ -58,4 +60,9 @@ class GrainInputs:
 
     def _photos(self, name: str) -> dict[str, Any]:
         listed = self._checkpoints.list_grain_photos.get(name=name).output.photos
-        return read_record(Path(listed))
+        return _read_once(Path(listed), stamp_of([listed]))
+
+
+@lru_cache(maxsize=16)
+def _read_once(path: Path, stamp: str) -> dict[str, Any]:
+    return read_record(path)
