@@ -128,6 +128,12 @@ def test_terrain_shadow_is_kept_out_of_the_fit():
     assert bands["nir"]["gain"] == pytest.approx(1.1, rel=0.001)
 
 
+def test_water_under_dust_is_still_a_dark_target():
+    reference = scene_of(LAND)
+    result = standardise(scene_of(0.8 * LAND + 0.06), reference, OUTSIDE, "pif")[0]
+    assert result.reflectance == pytest.approx(reference.reflectance, abs=1e-4)
+
+
 def test_muddy_water_does_not_push_vegetation_below_zero():
     later = LAND.copy()
     later[COVER == 0, :3] += 0.6 * (GRAVEL - WATER)[:3]

@@ -8,15 +8,19 @@ from numpy.typing import NDArray
 
 MIN_PIXELS = 30
 MAX_BARE_NDVI = 0.3
-MAX_WATER_SWIR = 0.05
+WATER_SWIR_LIMITS = (0.05, 0.12)
+WATER_SPREAD = 0.04
 _NOISE = 2e-4  # reflectance is stored in steps of 1e-4
 
 
 def bare_and_water(values: NDArray, bands: Sequence[str]) -> tuple[NDArray, NDArray]:
     """Unvegetated dry ground, and open water."""
     red, nir, swir = (values[:, bands.index(name)] for name in ("red", "nir", "swir1"))
-    unvegetated = nir - red < MAX_BARE_NDVI * (nir + red)
-    return unvegetated & (swir > 2 * MAX_WATER_SWIR), unvegetated & (swir < MAX_WATER_SWIR)
+    # Dust and glint brighten water even in the SWIR, so its limit follows the darkest pixels.
+    darkest = np.quantile(swir, 0.002) if len(swir) else 0
+    limit = np.clip(darkest + WATER_SPREAD, *WATER_SWIR_LIMITS)
+    bare = (nir - red < MAX_BARE_NDVI * (nir + red)) & (swir > limit + 0.05)
+    return bare, (nir - red < WATER_SPREAD) & (swir < limit)
 
 
 def pseudo_invariant(
