@@ -82,11 +82,13 @@ class PixelSet:
             top, left = int(rows[0]), int(cols.min())
             tight = Window(top, left, int(rows[-1]) - top + 1, int(cols.max()) - left + 1)
             window = tight.padded(halo)
+            own_at, grid = (rows - window.row, cols - window.col), self.grid.window(window)
+            if not halo:
+                yield Block(window, grid, own, own_at, np.arange(own.start, own.stop), own_at)
+                continue
             near = self._near(block_row, block_col, -(-halo // BLOCK_SIZE))
             r, c = self.rows[near] - window.row, self.cols[near] - window.col
             inside = (r >= 0) & (r < window.height) & (c >= 0) & (c < window.width)
-            own_at = rows - window.row, cols - window.col
-            grid = self.grid.window(window)
             yield Block(window, grid, own, own_at, near[inside], (r[inside], c[inside]))
 
     def filter(

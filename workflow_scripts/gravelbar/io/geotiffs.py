@@ -14,8 +14,12 @@ from numpy.typing import NDArray
 from gravelbar import provenance
 from gravelbar.grid import Grid, Window
 from gravelbar.io.rasters import as_rasterio
+from gravelbar.io.sparse_cog import write_sparse_cog
 from gravelbar.io.write_faults import raising_write_faults
 from gravelbar.pixels import BLOCK_SIZE, PixelSet
+
+_DEFLATE: dict[str, Any] = {"compress": "deflate", "zlevel": 1, "endianness": "little"}
+_ZSTANDARD: dict[str, Any] = {"compress": "zstd", "zstd_level": 1}  # several times faster on gaps
 
 
 @contextmanager
@@ -30,13 +34,14 @@ def raster_writer(
     colours: Mapping[int, tuple[int, int, int]] | None = None,
     tags: Mapping[str, str] | None = None,
     overviews: str | None = "average",
+    deflate: bool = False,
 ) -> Iterator[Callable[[Window, NDArray], None]]:
     """Yield `write(window, (bands, height, width) values)`.
 
     `overviews` is their resampling (`nearest` for classes) and makes the file cloud-optimised;
     None leaves a plain tiled GeoTIFF, which is quicker.
     """
-    compression: dict[str, Any] = {"compress": "deflate", "zlevel": 1}
+    compression = dict(_DEFLATE if deflate else _ZSTANDARD)
     if np.dtype(dtype).kind != "f":
         compression["predictor"] = 2
     with raising_write_faults(path), tempfile.TemporaryDirectory(dir=Path(path).parent) as scratch:
@@ -102,6 +107,14 @@ def write_pixels(
     **options: Any,
 ) -> None:
     """Write (pixels, bands) values; all other pixels are nodata."""
+    averaged = options.get("overviews", "average") == "average"
+    if averaged and values.dtype == np.float32 and np.isnan(nodata):
+        # An empty GeoTIFF of one pixel lends its tags.
+        options |= {"overviews": None, "deflate": True}
+        with raster_writer(path, pixels.grid.window(Window(0, 0, 1, 1)), names, **options):
+            pass
+        write_sparse_cog(path, Path(path).read_bytes(), pixels, values)
+        return
     with raster_writer(path, pixels.grid, names, values.dtype, nodata, **options) as write:
         for block in pixels.blocks():
             write(block.window, np.moveaxis(block.image(values, nodata), -1, 0))

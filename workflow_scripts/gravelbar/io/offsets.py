@@ -7,6 +7,7 @@ that every reader of a scene decides alike.
 import math
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _PROVES_NO_OFFSET = 0.07
 _SUGGESTS_OFFSET = (0.085, 0.16)
 _DARK_SHARE = 0.005
 _SAMPLE_SIDE = 600
+_LARGE_SIDE, _SAMPLED_BLOCKS = 3000, 32
 _DARK_BANDS = ("blue", "red", "nir", "swir1", "swir2")
 
 
@@ -66,7 +68,33 @@ def _settled(product: Product) -> tuple[Product, str]:
 
 def _dark_value(band: BandSource) -> float:
     with open_raster(band.path) as dataset:
-        shape = tuple(min(side, _SAMPLE_SIDE) for side in dataset.shape)
-        stored = dataset.read(band.index, out_shape=shape, masked=True).compressed()
+        stored = np.concatenate([part.compressed() for part in _sample(dataset, band.index)])
     stored = stored[stored > 0]
     return float(np.quantile(stored, _DARK_SHARE)) * band.scale if len(stored) else math.inf
+
+
+def _sample(dataset: Any, index: int) -> list[Any]:
+    """A shrunken copy, or some blocks of a large GeoTIFF that has none stored."""
+    if (
+        dataset.driver == "GTiff"
+        and not dataset.overviews(index)
+        and max(dataset.shape) > _LARGE_SIDE
+    ):
+        rows, cols = (
+            range(-(-s // b)) for s, b in zip(dataset.shape, dataset.block_shapes[0], strict=True)
+        )
+        stored = [
+            (r, c)
+            for r in rows
+            for c in cols
+            if dataset.get_tag_item(f"BLOCK_OFFSET_{c}_{r}", "TIFF", index)
+        ]
+        picks = np.random.default_rng(0).permutation(len(stored))[:_SAMPLED_BLOCKS]
+        parts = [
+            dataset.read(index, window=dataset.block_window(index, *stored[n]), masked=True)
+            for n in picks
+        ]
+        if sum(np.count_nonzero(part.filled(0)) for part in parts) >= _SAMPLE_SIDE**2 / 4:
+            return parts
+    shape = tuple(min(side, _SAMPLE_SIDE) for side in dataset.shape)
+    return [dataset.read(index, out_shape=shape, masked=True)]

@@ -122,7 +122,12 @@ def _read_bands(
     stored = dataset.read([source.index for source in sources], window=window)
     scaling = np.array([(source.scale, source.offset) for source in sources], np.float32)
     with np.errstate(over="ignore"):  # QGIS's nodata is the lowest float
-        values = stored.astype(np.float32) * scaling[:, 0, None, None] + scaling[:, 1, None, None]
+        values = np.multiply(stored, scaling[:, 0, None, None], dtype=np.float32)
+    values += scaling[:, 1, None, None]
+    if _all_measured(dataset, stored):
+        return _warper(dataset, window, target)(values, resampling), np.zeros(
+            target.grid.shape, np.uint16
+        )
     # Only surface reflectance without an offset can truly be zero in one band.
     zero = stored == 0
     missing = zero.any(0) if level == "toa" or sources[0].offset < 0 else zero.all(0)
@@ -143,6 +148,16 @@ def _read_bands(
     values[:, missing] = np.nan
     onto_grid = _warper(dataset, window, target)
     return onto_grid(values, resampling), _warp_flags({Flag.CLIPPED: clipped}, onto_grid, target)
+
+
+def _all_measured(dataset: Any, stored: NDArray) -> bool:
+    """A quick look that spares most windows the search for nodata and saturation."""
+    if stored.dtype.kind not in "iu" or MaskFlags.per_dataset in dataset.mask_flag_enums[0]:
+        return False
+    low, high = stored.min(), stored.max()
+    return (
+        low > 0 and high < np.iinfo(stored.dtype).max and not low <= (dataset.nodata or 0) <= high
+    )
 
 
 def _mask_reader(mask: MaskSource, files: dict[str, Any], crs: str) -> Callable[[Target], NDArray]:

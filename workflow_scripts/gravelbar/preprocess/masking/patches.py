@@ -53,7 +53,9 @@ def quantiles(labels: NDArray, values: NDArray, count: int, share: float) -> NDA
     """For each label; NaN for one without values."""
     sizes = np.bincount(labels, minlength=count)
     places = np.cumsum(sizes) - sizes + (share * sizes).astype(int)
-    ordered = np.append(values[np.lexsort((values, labels))], np.nan)
+    order = np.argsort(values)  # two sorts take a third of the time of `lexsort`
+    order = order[np.argsort(labels[order].astype(np.min_scalar_type(count)), kind="stable")]
+    ordered = np.append(values[order], np.nan)
     return np.where(sizes > 0, ordered[places], np.nan)
 
 

@@ -1,0 +1,61 @@
+"""What is written by hand for speed gives what GDAL gives."""
+
+import numpy as np
+import pytest
+import rasterio
+from affine import Affine
+from rasterio.enums import Resampling
+from rasterio.warp import reproject
+
+from gravelbar.grid import Grid
+from gravelbar.io.aligned_warping import warp_aligned
+from gravelbar.io.geotiffs import write_pixels, write_raster
+from gravelbar.pixels import PixelSet
+
+
+@pytest.mark.parametrize(
+    ("resampling", "ratio"), [("average", 1), ("average", 2), ("average", 3), ("cubic", 1)]
+)
+@pytest.mark.parametrize("shift", [(0, 0), (0.5, 0.5), (0.13, 0.92)])
+def test_aligned_warping(resampling, ratio, shift):
+    values = np.random.default_rng(0).random((2, 50, 60), np.float32)
+    source = Affine(10, 0, 6e5, 0, -10, 5e6)
+    to_source = Affine.translation(3 + shift[0], 4 + shift[1]) @ Affine.scale(ratio)
+    expected = np.empty((2, 12, 15), np.float32)
+    places = {"src_transform": source, "dst_transform": source @ to_source}
+    crs = {"src_crs": "EPSG:32633", "dst_crs": "EPSG:32633"}
+    reproject(
+        values, expected, **places, **crs, resampling=Resampling[resampling], XSCALE=1, YSCALE=1
+    )
+    np.testing.assert_allclose(
+        warp_aligned(values, to_source, (12, 15), resampling), expected, atol=2e-6
+    )
+
+
+def test_edges_turns_and_nodata_are_left_to_gdal():
+    values = np.ones((1, 20, 20), np.float32)
+    assert warp_aligned(values, Affine.translation(0.5, 0.5), (5, 5), "cubic") is None
+    assert (
+        warp_aligned(values, Affine.translation(5, 5) @ Affine.rotation(1), (5, 5), "cubic") is None
+    )
+    assert warp_aligned(values * np.nan, Affine.identity(), (5, 5), "average") is None
+
+
+@pytest.mark.parametrize("crs", ["EPSG:32633", "+proj=tmerc +lon_0=25 +datum=WGS84"])
+@pytest.mark.parametrize("hidden", [0.1, 1])
+def test_a_sparse_cloud_optimised_file(tmp_path, crs, hidden):
+    grid, rng = Grid(crs, 6e5, 5e6, 20, 400, 700), np.random.default_rng(0)
+    rows, cols = np.indices(grid.shape)
+    pixels = PixelSet.from_mask(grid, np.abs(rows - cols / 2) < 9)
+    values = rng.random((len(pixels), 4), np.float32)
+    values[rng.random(len(pixels)) < hidden] = np.nan
+    write_pixels(tmp_path / "ours.tif", pixels, values, "abčd")
+    write_raster(tmp_path / "gdal.tif", grid, np.moveaxis(pixels.image(values), -1, 0), "abčd")
+    with rasterio.open(tmp_path / "ours.tif") as ours, rasterio.open(tmp_path / "gdal.tif") as gdal:
+        np.testing.assert_array_equal(ours.read(), gdal.read())
+        np.testing.assert_allclose(*(f.read(out_shape=(200, 350)) for f in (ours, gdal)), atol=1e-6)
+        for name in ("crs", "transform", "descriptions", "colorinterp"):
+            assert getattr(ours, name) == getattr(gdal, name)
+        assert (ours.tags(), ours.overviews(1)) == (gdal.tags(), gdal.overviews(1))
+        assert ours.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
+        assert np.isnan(ours.nodata)

@@ -1,0 +1,141 @@
+"""Cloud-optimised GeoTIFFs of a sparse set of pixels.
+
+GDAL's own driver visits the whole bounding box, which for a long river takes ten times as long as
+this and grows with the square of its length. GDAL still encodes the georeferencing and metadata.
+"""
+
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gravelbar.pixels import BLOCK_SIZE, PixelSet
+
+_SHORT, _LONG = 3, 4
+_TYPE_SIZES = {1: 1, 2: 1, _SHORT: 2, _LONG: 4, 5: 8, 12: 8}
+_SUBFILE_TYPE, _WIDTH, _HEIGHT, _TILE_OFFSETS, _TILE_SIZES = 254, 256, 257, 324, 325
+_GEOREFERENCING = range(33550, 42113)  # with GDAL's metadata; overviews carry none of it
+_LAYOUT = (
+    b"LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n"
+    b"BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nKNOWN_INCOMPATIBLE_EDITION=NO\n "
+)
+_LARGEST_WITHOUT_OVERVIEW = 256
+
+
+class _Entry(NamedTuple):
+    kind: int
+    values: bytes
+
+
+class _Level(NamedTuple):
+    shape: tuple[int, int]
+    tile_count: int
+    tiles: dict[int, bytes]
+
+
+def write_sparse_cog(path: Path, template: bytes, pixels: PixelSet, values: NDArray) -> None:
+    """`template` is a classic little-endian TIFF, tiled by BLOCK_SIZE and deflated, with the tags
+    to keep. `values` is (pixels, bands) float32, NaN as nodata; overviews are their means."""
+    tags, levels = _entries(template), list(_pyramid(pixels, values))
+    header = b"GDAL_STRUCTURAL_METADATA_SIZE=%06d bytes\n%s" % (len(_LAYOUT), _LAYOUT)
+    header += b"\0" * (len(header) % 2)
+    offsets = [np.zeros(level.tile_count, "<u4") for level in levels]
+
+    def directories() -> bytes:
+        start, packed = 8 + len(header), b""
+        for number, level in enumerate(levels):
+            entries = _level_entries(tags, level, offsets[number], number > 0)
+            packed += _directory(entries, start + len(packed), number == len(levels) - 1)
+        return packed
+
+    position, chunks = 8 + len(header) + len(directories()), []
+    for level, places in reversed(list(zip(levels, offsets, strict=True))):
+        for index, tile in level.tiles.items():
+            places[index] = position + 4
+            chunks.append(struct.pack("<I", len(tile)) + tile + tile[-4:])
+            position += len(chunks[-1])
+    with Path(path).open("wb") as file:
+        file.writelines(
+            [b"II*\0", struct.pack("<I", 8 + len(header)), header, directories(), *chunks]
+        )
+
+
+def _pyramid(pixels: PixelSet, values: NDArray) -> Iterator[_Level]:
+    known = ~np.isnan(values).all(1)
+    rows, cols, values = pixels.rows[known], pixels.cols[known], values[known]
+    shape, counts = pixels.grid.shape, (~np.isnan(values)).astype(np.float32)
+    sums = np.nan_to_num(values)
+    yield _level(shape, rows, cols, values)
+    while max(shape) > _LARGEST_WITHOUT_OVERVIEW:
+        shape = math.ceil(shape[0] / 2), math.ceil(shape[1] / 2)
+        cells, owner = np.unique(
+            rows.astype(np.int64) // 2 * shape[1] + cols // 2, return_inverse=True
+        )
+        rows, cols = np.divmod(cells, shape[1])
+        sums, counts = (
+            np.column_stack([np.bincount(owner, c) for c in a.T]) for a in (sums, counts)
+        )
+        with np.errstate(invalid="ignore"):
+            yield _level(shape, rows, cols, sums / counts)
+
+
+def _level(shape: tuple[int, int], rows: NDArray, cols: NDArray, values: NDArray) -> _Level:
+    down, across = (math.ceil(side / BLOCK_SIZE) for side in shape)
+    index = rows // BLOCK_SIZE * across + cols // BLOCK_SIZE
+    order = np.argsort(index, kind="stable")
+    tiles = {}
+    for start, end in pairwise([*np.flatnonzero(np.diff(index[order], prepend=-1)), len(order)]):
+        own = order[start:end]
+        tile = np.full((BLOCK_SIZE, BLOCK_SIZE, values.shape[1]), np.nan, "<f4")
+        tile[rows[own] % BLOCK_SIZE, cols[own] % BLOCK_SIZE] = values[own]
+        tiles[int(index[own[0]])] = zlib.compress(tile.data, 1)
+    return _Level(shape, down * across, tiles)
+
+
+def _entries(tiff: bytes) -> dict[int, _Entry]:
+    (start,) = struct.unpack_from("<I", tiff, 4)
+    (count,) = struct.unpack_from("<H", tiff, start)
+    entries = {}
+    for place in range(start + 2, start + 2 + 12 * count, 12):
+        tag, kind, length, offset = struct.unpack_from("<HHII", tiff, place)
+        size = length * _TYPE_SIZES[kind]
+        at = offset if size > 4 else place + 8
+        entries[tag] = _Entry(kind, tiff[at : at + size])
+    return entries
+
+
+def _level_entries(
+    tags: dict[int, _Entry], level: _Level, offsets: NDArray, is_overview: bool
+) -> dict[int, _Entry]:
+    sizes = np.zeros(level.tile_count, "<u4")
+    sizes[list(level.tiles)] = [len(tile) for tile in level.tiles.values()]
+    own = {
+        _HEIGHT: level.shape[0],
+        _WIDTH: level.shape[1],
+        _TILE_OFFSETS: offsets,
+        _TILE_SIZES: sizes,
+    }
+    if is_overview:
+        tags = {tag: entry for tag, entry in tags.items() if tag not in _GEOREFERENCING}
+        own[_SUBFILE_TYPE] = 1
+    return tags | {tag: _Entry(_LONG, np.asarray(v, "<u4").tobytes()) for tag, v in own.items()}
+
+
+def _directory(entries: dict[int, _Entry], start: int, is_last: bool) -> bytes:
+    """The entries, then the values that do not fit in them."""
+    table, overflow = struct.pack("<H", len(entries)), b""
+    overflow_start = start + 2 + 12 * len(entries) + 4
+    for tag, (kind, values) in sorted(entries.items()):
+        table += struct.pack("<HHI", tag, kind, len(values) // _TYPE_SIZES[kind])
+        if len(values) > 4:
+            table += struct.pack("<I", overflow_start + len(overflow))
+            overflow += values + b"\0" * (len(values) % 2)
+        else:
+            table += values.ljust(4, b"\0")
+    return table + struct.pack("<I", 0 if is_last else overflow_start + len(overflow)) + overflow
