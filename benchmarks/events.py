@@ -32,6 +32,7 @@ from gravelbar.monitoring.course import trace_centreline
 from gravelbar.monitoring.event import Event
 from gravelbar.monitoring.search import search_events
 from gravelbar.monitoring.sections import cut_sections
+from gravelbar.monitoring.series import Series as ZoneSeries
 from gravelbar.monitoring.timeline import Timeline
 from gravelbar.monitoring.two_sd import two_sd_events
 from gravelbar.monitoring.water_level import water_level
@@ -169,12 +170,16 @@ def unmixed(acquisitions: list[Acquisition], corridor: Corridor, folder: Path) -
     return {"adaptive": adaptive, "FCLS": plain}
 
 
-def detect(series: Series, method: str, test: str) -> tuple[NDArray, list[Event]]:
+def areas_of(series: Series, method: str) -> ZoneAreas:
     zones, parts, dated = series.zones, [], dict(sorted(series.maps[method].items()))
     for sensor, pixels in series.grids.items():
         own = {day: values for (day, s), values in dated.items() if s == sensor}
         parts.append(zone_areas(zones, pixels, sensor, np.array(list(own), "M8[D]"), own.values()))
-    areas = ZoneAreas.merged(parts)
+    return ZoneAreas.merged(parts)
+
+
+def detect(series: Series, method: str, test: str) -> tuple[NDArray, list[Event]]:
+    zones, areas = series.zones, areas_of(series, method)
     gravel = np.where(areas.usable, areas.areas[..., 0], np.nan)
     if test == "two SD":
         searched = range(1, len(zones.labels))
@@ -184,7 +189,7 @@ def detect(series: Series, method: str, test: str) -> tuple[NDArray, list[Event]
     level = water_level(zones, areas, None if "no gauge" in test else series.gauge)
     sizes = np.array([RESOLUTIONS[sensor] for sensor in areas.sensors])
     timeline = Timeline(areas.days, areas.sensors, level.values, sizes, LATITUDE)
-    maps = list(dated.values())
+    maps = [values for _, values in sorted(series.maps[method].items())]
 
     def read(n: int, pixels: PixelSet) -> NDArray:
         return maps[n][series.grids[areas.sensors[n]].find(pixels.rows, pixels.cols)]
@@ -229,6 +234,22 @@ def report(method: str, test: str, all_series: list[Series]) -> None:
         print(f"  area error from 2000 m²: median {median:+.0%}, 80% in {low:+.0%} to {high:+.0%}")
 
 
+def report_steadiness(all_series: list[Series]) -> None:
+    """How much the gravel of the site where nothing happens still varies."""
+    sds = defaultdict(list)
+    for series in all_series:
+        zones, areas = series.zones, areas_of(series, "adaptive")
+        quiet = zones.labels.index(("site", "simulated quiet bar"))
+        sds["as seen"].append(np.std(areas.areas[areas.usable[:, quiet], quiet, 0]))
+        for name, gauge in (("by the gauge", series.gauge), ("by the water area", None)):
+            level = water_level(zones, areas, gauge)
+            adjusted = ZoneSeries(zones, areas, level, np.nanmedian(level.values), np.copy).adjusted
+            sds[f"adjusted {name}"].append(np.nanstd(adjusted[:, quiet]))
+    print("\nmedian SD of the quiet bar's gravel")
+    for name, values in sds.items():
+        print(f"  {name}: {np.median(values):.3f} ha")
+
+
 def load(seed: int, cache: Path | None) -> Series:
     if cache is None:
         return simulate(seed)
@@ -250,6 +271,7 @@ def main() -> None:
     print(f"{len(all_series)} simulated series")
     for method, test in TRIALS:
         report(method, test, all_series)
+    report_steadiness(all_series)
 
 
 if __name__ == "__main__":

@@ -98,6 +98,14 @@ def test_moored_boats_are_no_event():
     assert told(river) == []
 
 
+def test_ground_that_comes_and_goes_is_no_event():
+    river = PaintedRiver()
+    river.paint(
+        PIT, WATER, np.array([int(c) for c in "0101100101010000001111111010100110100101"], bool)
+    )
+    assert told(river) == []
+
+
 def test_a_lasting_shift_of_a_quarter_pixel_is_no_event():
     river = PaintedRiver()
     pixels = river.grids["msi"]

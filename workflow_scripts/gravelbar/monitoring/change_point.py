@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy.special import stdtr
 
 from gravelbar.monitoring.seasons import days_from_midsummer, within_half_a_year
+from gravelbar.monitoring.stage_fit import robust_fit
 from gravelbar.monitoring.steps import MIN_SIDE, fit_steps
 from gravelbar.monitoring.timeline import Timeline
 
@@ -55,10 +56,11 @@ def change_point_near(
     rank = np.searchsorted(seen, index)
     previous = seen[(rank - 1).clip(0)]
     allowed = (np.abs(rank - at) <= _SLACK) & np.isfinite(values[whole])
+    covariates, weights = timeline.covariates(whole, plants), timeline.weights(whole, small)
     steps = fit_steps(
         np.where((index >= first) & (index <= last), values[whole], np.nan),
-        timeline.covariates(whole, plants),
-        timeline.weights(whole, small),
+        covariates,
+        weights,
         noise_floor,
         allowed,
     )
@@ -67,6 +69,8 @@ def change_point_near(
         days[previous[best]] - days[first[:, 0]], days[last[:, 0]] - days[index[best]]
     )
     t = np.where(lasted >= min_days, sign * steps.t[rows, best], 0)
+    # Ground that comes and goes, such as a winter mooring, has quiet spells by chance.
+    t *= steps.sd / np.maximum(steps.sd, _restlessness(values[whole], covariates, weights))
     chances = 2 * stdtr(steps.freedom, -t)
     row = int(chances.argmin())
     if t[row] <= 0:
@@ -82,6 +86,16 @@ def change_point_near(
         float(steps.size[row, best[row]]),
         float(chances[row] * trials),
     )
+
+
+def _restlessness(values: NDArray, covariates: NDArray, weights: NDArray) -> float:
+    """The noise's SD from successive differences, in which a few real steps are only outliers."""
+    seen = np.isfinite(values)
+    scale = np.sqrt(1 / weights[seen][1:] + 1 / weights[seen][:-1])
+    design = np.diff(covariates[seen], axis=0) / scale[:, None]
+    differences = np.diff(values[seen]) / scale
+    residuals = differences - design @ robust_fit(design, differences)[0]
+    return 1.4826 * float(np.median(np.abs(residuals)))
 
 
 def is_confirmed(

@@ -35,7 +35,8 @@ def find_patches(
     confirmed = []
     for candidate in find_candidates(stack, timeline):
         gravel = _patch_series(stack, GRAVEL, candidate.members)
-        noise = np.hypot(PATCH_NOISE, POSITION_SD_PIXELS * _edge_slope(stack, candidate))
+        slope = max(_edge_slope(stack, cover, candidate) for cover in (GRAVEL, WATER))
+        noise = np.hypot(PATCH_NOISE, POSITION_SD_PIXELS * slope)
         small = len(candidate.members) <= SMALL_PIXELS
         point = change_point_near(
             gravel, timeline, candidate.date, candidate.sign, noise, min_days, small=small
@@ -73,12 +74,11 @@ def _patch_series(stack: Stack, cover: int, members: NDArray) -> NDArray:
     return np.where(seen.mean(0) >= MIN_SEEN_SHARE, mean, np.nan)
 
 
-def _edge_slope(stack: Stack, candidate: Candidate) -> float:
+def _edge_slope(stack: Stack, cover: int, candidate: Candidate) -> float:
     """How much the patch's mean moves when a scene is one pixel off: most along a waterline."""
     around = slice(max(candidate.date - SIDES[0], 0), candidate.date + SIDES[0])
     east, south, west, north = (
-        stack.series(GRAVEL, beside, around)
-        for beside in stack.neighbours[candidate.members].T[::2]
+        stack.series(cover, beside, around) for beside in stack.neighbours[candidate.members].T[::2]
     )
     slopes = np.array([east - west, north - south]).reshape(2, -1) / 2
     seen = np.isfinite(slopes).all(0)

@@ -18,6 +18,7 @@ class Steps:
     t: NDArray
     misfit: NDArray  # twice the log-likelihood that it falls short of the series' best step
     freedom: NDArray  # (series,) degrees of it
+    sd: NDArray  # (series,) of the noise around the best step
 
     @property
     def best(self) -> NDArray:
@@ -68,7 +69,7 @@ def fit_steps(
             scale = np.hypot(1.4826 * median * np.sqrt(counts.clip(1) / freedom), noise_floor)
             trust = seen / np.maximum(errors / (_OUTLIER_SDS * scale[:, None]), 1) ** 2
     misfit = (left - left[rows, best, None]) / variance[rows, best, None]
-    return Steps(size, t, misfit, freedom)
+    return Steps(size, t, misfit, freedom, np.sqrt(variance[rows, best]))
 
 
 def _from_each_date(values: NDArray) -> NDArray:

@@ -30,7 +30,7 @@ class ReferenceLevel(Settings):
 class EventSettings(Settings):
     method: Literal["change_point", "two_sd"] = "change_point"
     """What fills events.csv. `two_sd` is the thesis's rule, which a high river also sets off."""
-    min_confidence: float = Field(0.95, ge=0.5, lt=1)
+    min_confidence: float = Field(0.99, ge=0.5, lt=1)
     """The least confidence of a change point, after allowing for the search in space and time."""
     min_days: int = Field(30, ge=0)
     """How long the ground must be seen both before and after a change."""
