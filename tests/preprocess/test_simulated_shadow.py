@@ -1,11 +1,11 @@
 import numpy as np
-from preprocess_support import whole
 
 from gravelbar.io.geotiffs import write_raster
 from gravelbar.io.terrain_files import read_lighting, write_terrain
 from gravelbar.simulate.light import direct_light
 from gravelbar.simulate.river import SimulatedRiver
 from gravelbar.study.simulation import Simulation
+from preprocess_support import whole
 
 
 def test_the_flag_covers_the_simulators_winter_shadow(tmp_path):
