@@ -11,12 +11,7 @@ rule draw_atlas:
         fractions=PRODUCTS.each_date(FRACTIONS),
         zones=EACH_ZONES,
     output:
-        atlas=report(
-            "results/{name}/sections/atlas.pdf",
-            caption="captions/atlas.rst",
-            category="{name}",
-            labels={"figure": "Atlas of the sections"},
-        ),
+        atlas="results/{name}/sections/atlas.pdf",
         index="results/{name}/sections/index_map.png",
         section="results/{name}/report/atlas.json",
     log:

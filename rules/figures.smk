@@ -9,6 +9,7 @@ rule draw_scene:
         zones=ZONES,
     output:
         picture="results/{name}/figures/scenes/{date}_{sensor}.png",
+        sheet="results/{name}/report/map/{date}_{sensor}.png",
     log:
         "logs/{name}/draw_scene/{date}_{sensor}.log",
     conda:
@@ -17,6 +18,14 @@ rule draw_scene:
         **step("draw_scene"),
     shell:
         RUN_STEP
+
+
+# Asks for the last checkpoint first. When all checkpoints are up to date, Snakemake never fills in
+# the inputs of a job that it met between two of them.
+EACH_PICTURE = lambda wildcards: (
+    PRODUCTS.dates(wildcards.name, "used")
+    and PRODUCTS.each_date(rules.draw_scene.output.picture, "found")(wildcards)
+)
 
 
 rule map_fractions:
@@ -91,7 +100,7 @@ rule describe_cover:
 rule describe_scenes:
     input:
         catalogue=upstream(rules.catalogue_scenes.output.catalogue),
-        pictures=PRODUCTS.each_date(rules.draw_scene.output.picture, "found"),
+        pictures=EACH_PICTURE,
     output:
         section="results/{name}/report/scenes.json",
     log:

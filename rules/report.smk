@@ -1,12 +1,70 @@
 # The page that ties a study together.
 
+from importlib.metadata import version
+
+
+report: "captions/workflow.rst"
+
+
+rule collect_explorer:
+    input:
+        **rules.build_sections.output,
+        sites=RUNS.file("sites"),
+        zones=EACH_ZONES,
+        catalogue=upstream(rules.catalogue_scenes.output.catalogue),
+        pictures=EACH_PICTURE,
+        sheets=PRODUCTS.each_date(rules.draw_scene.output.sheet),
+        series=rules.collect_series.output.series,
+        zone_series=rules.measure_series.output.series,
+        levels=rules.measure_series.output.levels,
+        daily=rules.measure_series.output.daily,
+        events=rules.find_events.output.events,
+        outlines=rules.find_events.output.outlines,
+    output:
+        explorer="results/{name}/report/explorer.json",
+        zone_series="results/{name}/report/zone_series.js",
+    log:
+        "logs/{name}/collect_explorer.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("collect_explorer", openstreetmap=FROM_OPENSTREETMAP),
+    shell:
+        RUN_STEP
+
+
+rule style_rasters:
+    input:
+        sections=PRODUCTS.all_sections,
+    output:
+        styles="results/qgis_styles.csv",
+    log:
+        "logs/style_rasters.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("style_rasters"),
+    shell:
+        RUN_STEP
+
 
 rule write_report:
     input:
         sections=PRODUCTS.all_sections,
+        explorers=expand(rules.collect_explorer.output.explorer, name=list(STUDY.rivers)),
+        styles=rules.style_rasters.output.styles,
     output:
+        **({"plotly": "results/report.plotly.js"} if STUDY.rivers else {}),
         report="results/report.html",
         summary="results/summary.txt",
+        exhibits=report(
+            directory("results/report.exhibits"),
+            patterns=["items/{area}/{topic}/{item}"],
+            caption="captions/exhibit.rst",
+            category="{area}",
+            subcategory="{topic}",
+            labels={"file": "{item}"},
+        ),
     log:
         "logs/write_report.log",
     conda:
@@ -15,7 +73,12 @@ rule write_report:
         **step(
             "write_report",
             title=lambda wildcards: STUDY.title,
-            simulated=[name for name in RUNS.settings if RUNS.is_simulated(name)],
+            areas=lambda wildcards: {
+                name: area.model_dump(mode="json")
+                for name, area in RUNS.settings.items()
+                if "/" not in name
+            },
+            snakemake=version("snakemake"),
         ),
     shell:
         RUN_STEP

@@ -38,13 +38,16 @@ def main(job: Job) -> None:
                 f"No {label} scene shows {unseen:.1f} ha of the corridor. Its areas leave them out."
             )
     figures = [Exhibit(job.input("plot"), "Area of each class, hidden pixels filled in.")]
-    figures += [Exhibit(p, "Fractions on the reference date.") for p in job.inputs("maps")]
-    figures += [
-        Exhibit(p, "Check that each endmember is what it says.") for p in job.inputs("sheets")
-    ]
+    labels = [SENSOR_LABELS[path.stem] for path in job.inputs("endmembers")]
+    for label, fractions, sheet in zip(
+        labels, job.inputs("maps"), job.inputs("sheets"), strict=True
+    ):
+        figures += [
+            Exhibit(fractions, f"Fractions on the reference date of {label}."),
+            Exhibit(sheet, f"Endmembers of {label}. Check that each is what its name says."),
+        ]
     tables = [Exhibit(job.input("series"), "Areas by date")]
     tables += [Exhibit(p, f"Endmembers, {SENSOR_LABELS[p.stem]}") for p in job.inputs("endmembers")]
     notes = ["The gravel class also holds sand, rock, bare soil and built-up land."]
-    write_record(
-        job.output("section"), Section("Cover", [finding], warnings, notes, figures, tables)
-    )
+    section = Section("Cover and endmembers", [finding], warnings, notes, figures, tables)
+    write_record(job.output("section"), section)

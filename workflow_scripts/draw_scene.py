@@ -1,9 +1,11 @@
-"""One date's picture, for a person to accept or reject."""
+"""One date's picture, for a person to accept or reject, and its layers for the report's map."""
 
 from gravelbar.bands import SENSOR_LABELS
+from gravelbar.figures.map_sheets import map_sheet
 from gravelbar.figures.quicklook import quicklook
 from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.fraction_files import read_fractions
+from gravelbar.io.picture_files import save_picture
 from gravelbar.io.records import read_record
 from gravelbar.io.scene_files import read_stored_scene
 from gravelbar.workflow.job import Job
@@ -17,4 +19,5 @@ def main(job: Job) -> None:
     title = f"{job.title}, {record['date']}, {SENSOR_LABELS[record['sensor']]}"
     title += " (simulated)" if job.simulated else ""
     note = record["reason"] and f"Skipped. {record['reason']}"
-    quicklook(scene, corridor, fractions, title, note).save(job.output("picture"), compress_level=3)
+    save_picture(quicklook(scene, corridor, fractions, title, note), job.output("picture"))
+    save_picture(map_sheet(scene, corridor, fractions), job.output("sheet"))

@@ -10,8 +10,7 @@ from gravelbar.bands import SENSOR_LABELS
 from gravelbar.endmembers import CLASSES
 from gravelbar.figures.palette import CLASS_COLOURS, INK, SENSOR_MARKERS
 from gravelbar.figures.style import new_figure
-
-WELL_OBSERVED = 0.9  # of the best date's share
+from gravelbar.monitoring.shown_dates import WELL_OBSERVED
 
 
 def area_plot(series: Sequence[Mapping[str, str]], title: str) -> Figure:

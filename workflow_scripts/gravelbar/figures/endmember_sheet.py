@@ -6,29 +6,33 @@ from matplotlib.figure import Figure
 from gravelbar.bands import SENSOR_BANDS
 from gravelbar.endmembers import Endmembers
 from gravelbar.features import Features
-from gravelbar.figures.images import overview, true_colour
+from gravelbar.figures.images import extent_of, overview, true_colour
 from gravelbar.figures.maps import draw_image, finish_map
 from gravelbar.figures.palette import CLASS_COLOURS, INK, UNOBSERVED
 from gravelbar.figures.style import new_figure
 from gravelbar.scene import Scene
 
 _MARKERS = "osD^vP*X<>"
+_PLOT_HEIGHT_IN = 2.4
 _PLOTTED_PIXELS = 5_000
 
 
 def endmember_sheet(
     endmembers: Endmembers, points: Features, scene: Scene, sensor: str, title: str
 ) -> Figure:
-    figure, unused = new_figure(title=title, height=6.4)
+    colours, grid = overview(scene.pixels, true_colour(scene), extent_of(scene.pixels).padded(8))
+    map_height = float(np.clip(5.6 * grid.height / grid.width, 0.8, 4.2))
+    figure, unused = new_figure(title=title, height=_PLOT_HEIGHT_IN + map_height + 1.7)
     unused.remove()
-    panels = figure.subplot_mosaic([["spectra", "pixels"], ["map", "map"]], height_ratios=[1, 1.2])
+    panels = figure.subplot_mosaic(
+        [["spectra", "pixels"], ["map", "map"]], height_ratios=[_PLOT_HEIGHT_IN, map_height]
+    )
     bands = [band for band in SENSOR_BANDS[sensor] if band in endmembers.bands]
     wavelengths = [SENSOR_BANDS[sensor][band].centre_nm for band in bands]
     clear = scene.subset(scene.observed)
     step = max(len(clear.pixels) // _PLOTTED_PIXELS, 1)
     cloud = panels["pixels"]
     cloud.plot(clear.band("nir")[::step], clear.band("swir1")[::step], ".", c=UNOBSERVED, ms=1.5)
-    colours, grid = overview(scene.pixels, true_colour(scene))
     draw_image(panels["map"], colours, grid)
     for member in endmembers.members:
         marker = _MARKERS[endmembers.of(member.cover).index(member) % len(_MARKERS)]
@@ -42,6 +46,9 @@ def endmember_sheet(
         panels["map"].plot(x, y, marker, c=colour, ms=6, mec="white", mew=0.8)
     panels["spectra"].set(title="Spectra", xlabel="Wavelength (nm)", ylabel="Reflectance")
     cloud.set(title="Among the pixels", xlabel="NIR reflectance", ylabel="SWIR1 reflectance")
-    finish_map(panels["map"], grid.bounds, "Pixels that were averaged" if len(points) else "Scene")
-    figure.legend(loc="outside right upper")
+    heading = "Pixels that were averaged" if len(points) else "Scene"
+    finish_map(panels["map"], grid.bounds, heading, scale_below=True)
+    keys = panels["spectra"].get_legend_handles_labels()
+    columns = 1 + len(endmembers.members) // 13
+    cloud.legend(*keys, loc="upper left", bbox_to_anchor=(1, 1), ncols=columns)
     return figure

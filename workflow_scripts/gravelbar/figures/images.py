@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from gravelbar.figures.palette import CLASS_COLOURS, UNOBSERVED, rgb
+from gravelbar.figures.palette import CLASS_COLOURS, GRAVEL_COLOURS, GRAVEL_STEPS, UNOBSERVED, rgb
 from gravelbar.grid import Grid, Window
 from gravelbar.pixels import PixelSet
 from gravelbar.scene import Scene
@@ -27,10 +27,27 @@ def cover_colour(fractions: NDArray) -> NDArray:
     return np.clip(blend / 255, 0, 1)
 
 
+def gravel_colour(gravel: NDArray) -> NDArray:
+    """Colours in 0–1 on a new last axis; NaN where there is too little gravel, or none seen."""
+    colours = np.array([(np.nan,) * 3, *map(rgb, GRAVEL_COLOURS)], np.float32) / 255
+    return colours[np.digitize(np.nan_to_num(gravel), GRAVEL_STEPS)]
+
+
 def muted(colours: NDArray, saturation: float = 0) -> NDArray:
     """A pale backdrop, grey by default, from colours whose last axis is red, green and blue."""
     grey = colours.mean(-1, keepdims=True)
     return np.clip(0.55 + 0.45 * grey + saturation * (colours - grey), 0, 1)
+
+
+def hatched(image: NDArray, hidden: NDArray, grid: Grid) -> tuple[NDArray, Grid]:
+    """Colours with stripes where `hidden`: any plain grey would pass for the backdrop."""
+    if not hidden.any():
+        return image, grid
+    zoom = max(600 // max(grid.shape), 1)
+    image, hidden = (values.repeat(zoom, 0).repeat(zoom, 1) for values in (image, hidden))
+    rows, cols = np.nonzero(hidden)
+    image[rows, cols] = np.where((rows + cols) % 8 < 2, 0.2, 0.73)[:, None]
+    return image, grid.at_resolution(grid.resolution / zoom)
 
 
 def extent_of(pixels: PixelSet) -> Window:

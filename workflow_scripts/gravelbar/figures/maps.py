@@ -15,7 +15,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from numpy.typing import NDArray
 
 from gravelbar.figures.images import length_label, round_length
-from gravelbar.figures.palette import INK
+from gravelbar.figures.palette import INK, UNOBSERVED
 from gravelbar.grid import Bounds, Grid
 
 HALO = [withStroke(linewidth=2, foreground="white")]
@@ -39,8 +39,13 @@ def draw_outlines(
     axes.add_collection(LineCollection(paths, colors=colour, linewidths=width, **options))
 
 
-def finish_map(axes: Axes, bounds: Bounds, title: str = "", furniture: bool = True) -> None:
-    """Frame a map in metres. Of panels with one extent, only one needs the furniture."""
+def finish_map(
+    axes: Axes, bounds: Bounds, title: str = "", furniture: bool = True, scale_below: bool = False
+) -> None:
+    """Frame a map in metres. Of panels with one extent, only one needs the furniture.
+
+    `scale_below` puts the scale bar under the frame, where it hides nothing.
+    """
     left, bottom, right, top = bounds
     axes.set(xlim=(left, right), ylim=(bottom, top), xticks=[], yticks=[], aspect="equal")
     axes.set_title(title)
@@ -48,9 +53,13 @@ def finish_map(axes: Axes, bounds: Bounds, title: str = "", furniture: bool = Tr
     if not furniture:
         return
     length = round_length((right - left) / 3)
+    place: dict[str, Any] = {"loc": "lower left", "pad": 0.3}
+    if scale_below:
+        place = {"loc": "upper left", "bbox_to_anchor": (0, 0), "bbox_transform": axes.transAxes}
     bar = AnchoredSizeBar(
-        axes.transData, length, length_label(length), "lower left", pad=0.3, sep=2, borderpad=0.3
+        axes.transData, length, length_label(length), sep=2, borderpad=0.3, **place
     )
+    bar.set_clip_on(False)  # or the layout would leave it no room
     bar.patch.set(alpha=0.8, linewidth=0)
     axes.add_artist(bar)
     for text, drop in (("▲", 3), ("N", 12)):
@@ -64,6 +73,11 @@ def finish_map(axes: Axes, bounds: Bounds, title: str = "", furniture: bool = Tr
             va="top",
             path_effects=HALO,
         )
+
+
+def unobserved_key() -> Patch:
+    """The legend's entry for what `hatched` draws."""
+    return Patch(facecolor=UNOBSERVED, edgecolor=INK, hatch="/////", lw=0, label="Not observed")
 
 
 def add_class_legend(figure: Figure, colours: Mapping[str, str]) -> None:

@@ -22,3 +22,11 @@ def blend(colour: str, other: str, share: float) -> str:
 
 def rgb(colour: str) -> tuple[int, int, int]:
     return int(colour[1:3], 16), int(colour[3:5], 16), int(colour[5:7], 16)
+
+
+# A map of gravel alone has a colour from each of these fractions up, and none under the first.
+GRAVEL_STEPS = (0.1, 0.3, 0.5, 0.7, 0.9)
+GRAVEL_COLOURS = (
+    *(blend(CLASS_COLOURS["gravel"], "#FFFFFF", share) for share in (0.7, 0.38, 0)),
+    *(blend(CLASS_COLOURS["gravel"], "#401000", share) for share in (0.3, 0.6)),
+)

@@ -37,6 +37,7 @@ FLAG_COLOURS = {
     "no data": (Flag.NODATA, palette.UNOBSERVED),
 }
 _SIDE_BY_SIDE_PX, _STACKED_PX = 520, 900
+_HIDDEN_GREY = 0.2  # darker than any backdrop
 _GAP, _LINE = 12, 20
 
 
@@ -90,8 +91,9 @@ def _panels(
     if fractions is not None:
         cover = muted(colours)
         cover[corridor.inside] = cover_colour(fractions)
+        cover[np.flatnonzero(corridor.inside)[np.isnan(fractions[:, 0])]] = _HIDDEN_GREY
         legend = {name: palette.CLASS_COLOURS[name] for name in ("gravel", "vegetation", "water")}
-        panels.append(("Fractions", cover, legend | {"unobserved": palette.UNOBSERVED}))
+        panels.append(("Fractions", cover, legend | {"not observed": "#333333"}))
     return panels
 
 

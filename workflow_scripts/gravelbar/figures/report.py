@@ -1,33 +1,73 @@
-"""The report page, and the closing summary."""
+"""The report page. Its template, style sheet and scripts are in report_files/."""
 
+import re
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from pathlib import Path, PurePath
+from typing import Any
+from urllib.parse import quote
 
-from jinja2 import Environment, FileSystemLoader
+import yaml
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
-from gravelbar.section import Section
-from gravelbar.version import VERSION
+from gravelbar.figures import palette
+from gravelbar.figures.report_parts import Part, TablePreview
+from gravelbar.monitoring.shown_dates import WELL_OBSERVED
 
 TEMPLATES = Path(__file__).with_name("report_files")
+_STYLE = {
+    "classes": palette.CLASS_COLOURS,
+    "events": {"removal": palette.LOSS, "deposition": palette.GAIN},
+    "gravel": list(zip(palette.GRAVEL_STEPS, palette.GRAVEL_COLOURS, strict=True)),
+    "ink": palette.INK,
+    "unobserved": palette.UNOBSERVED,
+    "well_observed": WELL_OBSERVED,
+}
 
 
 def render_report(
     title: str,
-    sections: Mapping[str, Sequence[Section]],
-    tables: Mapping[Path, list[dict[str, str]]],
-    simulated: Sequence[str],
+    parts: Sequence[Part],
+    *,
+    tables: Mapping[Path, TablePreview],
+    picture_sizes: Mapping[Path, tuple[int, int]],
+    versions: Mapping[str, str],
+    plotly: Path | None,
 ) -> str:
-    environment = Environment(loader=FileSystemLoader(TEMPLATES), autoescape=True)
-    environment.filters["link"] = lambda path: path.relative_to("results").as_posix()
+    environment = Environment(
+        loader=FileSystemLoader(TEMPLATES),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {"link": _link, "yaml": _yaml, "linked": _linked, "prose": _prose}
     return environment.get_template("report.html").render(
-        title=title, sections=sections, tables=tables, simulated=simulated, version=VERSION
+        title=title,
+        parts=parts,
+        tables=tables,
+        picture_sizes=picture_sizes,
+        versions=versions,
+        plotly=plotly,
+        style=_STYLE,
     )
 
 
-def render_summary(sections: Mapping[str, Sequence[Section]], simulated: Sequence[str]) -> str:
-    lines = []
-    for name, parts in sections.items():
-        lines.append(f"{name} (simulated)" if name in simulated else name)
-        lines += [f"  {finding}" for part in parts for finding in part.findings]
-        lines += [f"  Warning: {warning}" for part in parts for warning in part.warnings]
-    return "\n".join(lines) + "\n"
+def _link(path: Path | str) -> str:
+    # The dot keeps a colon in a name from reading as a scheme.
+    return "./" + quote(PurePath(path).relative_to("results").as_posix())
+
+
+def _linked(view: dict[str, Any]) -> dict[str, Any]:
+    links = {"sheets": list(map(_link, view["sheets"])), "zone_series": _link(view["zone_series"])}
+    return view | links
+
+
+def _prose(text: str) -> Markup:
+    """Escaped, with `keys` set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
+def _yaml(settings: Mapping[str, Any]) -> str:
+    return yaml.safe_dump(dict(settings), allow_unicode=True, default_flow_style=False)

@@ -12,31 +12,25 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from gravelbar.bands import SENSOR_LABELS
 from gravelbar.dated_cover import DatedCover
 from gravelbar.features import Features
-from gravelbar.figures.images import muted, overview, round_length, true_colour
-from gravelbar.figures.maps import HALO, draw_image, draw_outlines, finish_map
-from gravelbar.figures.palette import CLASS_COLOURS, INK, UNOBSERVED, blend
+from gravelbar.figures.images import (
+    gravel_colour,
+    hatched,
+    muted,
+    overview,
+    round_length,
+    true_colour,
+)
+from gravelbar.figures.maps import HALO, draw_image, draw_outlines, finish_map, unobserved_key
+from gravelbar.figures.palette import CLASS_COLOURS, GRAVEL_COLOURS, GRAVEL_STEPS, INK
 from gravelbar.figures.style import PAGE_WIDTH_IN, blank_figure
 from gravelbar.grid import Bounds, Grid, Window
 from gravelbar.monitoring.centreline import Centreline, points_along
 
-STEPS = (0.1, 0.3, 0.5, 0.7, 0.9, 1.0)  # under the first, the image shows through
-_GRAVEL = CLASS_COLOURS["gravel"]
-_COLOURS = ListedColormap(
-    [
-        blend(_GRAVEL, "#FFFFFF", 0.7),
-        blend(_GRAVEL, "#FFFFFF", 0.38),
-        _GRAVEL,
-        blend(_GRAVEL, "#401000", 0.3),
-        blend(_GRAVEL, "#401000", 0.6),
-    ]
-).with_extremes(under=(0, 0, 0, 0))
-_NORM = BoundaryNorm([*STEPS[:-1], 1.0001], _COLOURS.N)
 _HIGHLIGHT = "#D55E00"
 # The page, in inches.
 _MARGIN, _HEAD, _FOOT, _CAPTION, _TALLEST = 0.12, 0.36, 0.95, 0.26, 8.4
@@ -103,11 +97,9 @@ class SectionMaps:
         backdrop, grid = overview(corridor.pixels, self._backdrops[n], window)
         fraction = overview(corridor.mapped, gravel, window)[0]
         hidden = overview(corridor.mapped, np.isnan(gravel), window)[0] > 0.5
-        shown = fraction >= STEPS[0]
-        backdrop[shown] = _COLOURS(_NORM(fraction[shown]))[:, :3]
-        image = np.nan_to_num(backdrop, nan=1)
-        if hidden.any():
-            image, grid = _hatched(image, hidden, grid)
+        colours = gravel_colour(fraction)
+        image = np.nan_to_num(np.where(np.isnan(colours), backdrop, colours), nan=1)
+        image, grid = hatched(image, hidden, grid)
         # Unresampled, so that a PDF holds each pixel once.
         draw_image(axes, np.rint(image * 255).astype(np.uint8), grid).set_interpolation("none")
 
@@ -172,15 +164,6 @@ def _window(grid: Grid, bounds: Bounds) -> Window:
     return Window(top, left, bottom - top, right - left)
 
 
-def _hatched(image: NDArray, hidden: NDArray, grid: Grid) -> tuple[NDArray, Grid]:
-    """Stripes, because any plain grey would pass for ground without gravel."""
-    zoom = max(600 // max(grid.shape), 1)
-    image, hidden = (values.repeat(zoom, 0).repeat(zoom, 1) for values in (image, hidden))
-    rows, cols = np.nonzero(hidden)
-    image[rows, cols] = np.where((rows + cols) % 8 < 2, 0.2, 0.73)[:, None]
-    return image, grid.at_resolution(grid.resolution / zoom)
-
-
 def _page(bounds: Bounds, count: int, title: str, credit: str) -> tuple[Figure, list[Axes]]:
     """Panels as large as a page allows. Placed by hand: a layout engine would double the time."""
     aspect = _aspect(bounds)
@@ -214,11 +197,12 @@ def _axes_at(figure: Figure, left: float, bottom: float, width: float, height: f
 
 def _legend(figure: Figure, kilometres: bool) -> None:
     scale = _axes_at(figure, 0.25, 0.66, 2.5, 0.12)
-    bar = figure.colorbar(ScalarMappable(_NORM, _COLOURS), scale, orientation="horizontal")
-    bar.set_ticks(list(_NORM.boundaries), labels=[f"{100 * step:.0f}" for step in STEPS])
+    steps = BoundaryNorm([100 * step for step in (*GRAVEL_STEPS, 1)], len(GRAVEL_COLOURS))
+    colours = ScalarMappable(steps, ListedColormap(GRAVEL_COLOURS))
+    bar = figure.colorbar(colours, scale, orientation="horizontal")
     bar.set_label("Gravel (% of a pixel; under 10% not coloured)", labelpad=2)
     handles = [
-        Patch(facecolor=UNOBSERVED, edgecolor=INK, hatch="/////", lw=0, label="Not observed"),
+        unobserved_key(),
         Line2D([], [], c=INK, lw=0.7, label="Section"),
         *([Line2D([], [], c=INK, ls="", marker="o", label="River kilometre")] * kilometres),
     ]
