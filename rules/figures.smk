@@ -20,14 +20,6 @@ rule draw_scene:
         RUN_STEP
 
 
-# Asks for the last checkpoint first. When all checkpoints are up to date, Snakemake never fills in
-# the inputs of a job that it met between two of them.
-EACH_PICTURE = lambda wildcards: (
-    PRODUCTS.dates(wildcards.name, "used")
-    and PRODUCTS.each_date(rules.draw_scene.output.picture, "found")(wildcards)
-)
-
-
 rule map_fractions:
     input:
         scene=PRODUCTS.of_reference(READY.scene),
@@ -100,7 +92,7 @@ rule describe_cover:
 rule describe_scenes:
     input:
         catalogue=upstream(rules.catalogue_scenes.output.catalogue),
-        pictures=EACH_PICTURE,
+        pictures=PRODUCTS.each_date(rules.draw_scene.output.picture, "found"),
     output:
         section="results/{name}/report/scenes.json",
     log:

@@ -18,6 +18,8 @@ TEMPLATES = Path(__file__).with_name("report_files")
 _STYLE = {
     "classes": palette.CLASS_COLOURS,
     "events": {"removal": palette.LOSS, "deposition": palette.GAIN},
+    # On the map, the colour of a gain would vanish in the gravel.
+    "outlines": {"removal": palette.LOSS, "deposition": palette.INK},
     "gravel": list(zip(palette.GRAVEL_STEPS, palette.GRAVEL_COLOURS, strict=True)),
     "ink": palette.INK,
     "unobserved": palette.UNOBSERVED,

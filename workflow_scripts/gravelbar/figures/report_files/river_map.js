@@ -51,9 +51,8 @@ class RiverMap {
     return [
       lines(of(zones, "section"), { color: "rgba(34,34,34,0.55)", width: 0.8 }),
       lines(of(zones, "site"), { color: STYLE.ink, width: 1.2, dash: "dash" }),
-      // A dark edge, because deposition has the colour of the gravel under it.
-      lines(outlined, { color: STYLE.ink, width: 3.5 }),
-      ...Object.entries(STYLE.events).map(([kind, color]) =>
+      lines(outlined, { color: "#fff", width: 4.5 }),
+      ...Object.entries(STYLE.outlines).map(([kind, color]) =>
         lines(of(outlined, kind), { color, width: 2.2 }),
       ),
       {

@@ -1,0 +1,218 @@
+"""A river's results without the analysis: made-up files of any length and number of dates.
+
+The centre of the corridor is gravel on even dates and water on odd ones, and a cloud hides the
+first 500 m of the second date.
+"""
+
+import importlib
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from gravelbar import provenance
+from gravelbar.corridor import Corridor
+from gravelbar.endmembers import CLASSES
+from gravelbar.features import Features
+from gravelbar.io.centreline_files import write_centreline
+from gravelbar.io.column_tables import write_columns
+from gravelbar.io.corridor_files import write_corridor
+from gravelbar.io.fraction_files import write_fractions
+from gravelbar.io.geopackages import write_features
+from gravelbar.io.records import write_record
+from gravelbar.io.result_tables import write_table
+from gravelbar.io.scene_files import write_scene
+from gravelbar.monitoring import wording
+from gravelbar.monitoring.centreline import Centreline, points_along
+from gravelbar.monitoring.sections import cut_sections
+from gravelbar.preprocess.layout import lay_out, rasterise
+from gravelbar.scene import Scene
+from gravelbar.section import Exhibit, Section
+from gravelbar.workflow.job import Job
+from gravelbar.workflow.staging import staging
+
+CRS = "EPSG:32633"
+RESOLUTIONS = {"msi": 20, "oli": 30}
+CYCLE = 6  # dates that are drawn; later ones repeat their files
+Files = Mapping[str, Path | Sequence[Path]]
+
+
+@dataclass
+class MadeUpRiver:
+    """Writes under results/ in the current folder."""
+
+    length_km: float
+    dates: int
+    name: str = "made_up"
+    site: str = "the pit"
+    events: int = 1
+
+    def __post_init__(self) -> None:
+        self.folder = Path("results", self.name)
+        self.days = [str(date(2015, 7, 1) + timedelta(7 * n)) for n in range(self.dates)]
+        self.sensors = ["oli" if n % 3 == 2 else "msi" for n in range(self.dates)]
+        self.keys = [f"{day}_{s}" for day, s in zip(self.days, self.sensors, strict=True)]
+        along = np.arange(0, self.length_km * 1000 / 1.1, 100)
+        aside = 300 * np.sin(along / 450)
+        x, y = 400_000 + 0.87 * along + 0.5 * aside, 5_200_000 - 0.5 * along + 0.87 * aside
+        self.line = shapely.LineString(np.column_stack([x, y]))
+
+    def write(self) -> None:
+        layout = lay_out(Features(np.array([self.line]), CRS), 100, CRS, "made up")
+        centreline = Centreline([self.line])
+        sections = cut_sections(centreline, layout.corridor, CRS, 1)
+        write_centreline(self.path("centreline.gpkg"), centreline, CRS, "drawn")
+        write_features(self.path("sections.gpkg"), "sections", sections, "MultiPolygon")
+        corridors = {sensor: rasterise(layout, RESOLUTIONS[sensor]) for sensor in {*self.sensors}}
+        for sensor, corridor in corridors.items():
+            write_corridor(self.path(f"grid/{sensor}.tif"), corridor)
+        for n, sensor in enumerate(self.sensors[:CYCLE]):
+            self._write_date(n, corridors[sensor])
+        self._write_series(len(sections) + 2)
+        self._write_events()
+
+    def draw_scene(self, n: int) -> None:
+        key = self.keys[n]
+        inputs = {name: self.path(f"{name}/{key}.tif") for name in ("scene", "fractions")}
+        inputs["record"] = self.path(f"scene/{key}.json")
+        inputs["zones"] = self.path(f"grid/{self.sensors[n]}.tif")
+        outputs = {name: self.path(f"{name}s/{key}.png") for name in ("picture", "sheet")}
+        self.run("draw_scene", inputs, outputs)
+
+    def draw_scenes(self) -> None:
+        for n in range(min(self.dates, CYCLE)):
+            self.draw_scene(n)
+        for folder in ("pictures", "sheets"):
+            self._repeat(folder, ".png")
+
+    def draw_atlas(self, dates: Sequence[str] = (), openstreetmap: bool = False) -> None:
+        inputs = self._shared_inputs()
+        inputs["scenes"] = self._repeat("scene", ".tif")
+        inputs["fractions"] = self._repeat("fractions", ".tif")
+        files = {"atlas": "atlas.pdf", "index": "index.png", "section": "atlas.json"}
+        outputs = {name: self.path(file) for name, file in files.items()}
+        self.run("draw_atlas", inputs, outputs, dates=dates, openstreetmap=openstreetmap)
+
+    def write_report(self, title: str = "Made up") -> Path:
+        inputs = self._shared_inputs()
+        inputs |= {name: self._repeat(name, ".png") for name in ("pictures", "sheets")}
+        inputs |= {name: self.path(f"{name}.gpkg") for name in ("sites", "outlines")}
+        tables = "catalogue", "zone_series", "levels", "daily", "events"
+        inputs |= {name: self.path(f"{name}.csv") for name in tables}
+        outputs = {"explorer": self.path("explorer.json"), "zone_series": self.path("zones.js")}
+        self.run("collect_explorer", inputs, outputs, openstreetmap=False)
+        sections = [self.path(f"{name}.json") for name in ("scenes", "monitoring")]
+        files = {"report": "report.html", "summary": "summary.txt", "exhibits": "exhibits"}
+        self.run(
+            "write_report",
+            {"sections": sections, "explorers": outputs["explorer"]},
+            {n: Path("results", file) for n, file in (files | {"plotly": "plotly.js"}).items()},
+            title=title,
+            snakemake="9",
+            areas={self.name: {"simulated": True, "sites": self.site}},
+        )
+        return Path("results/report.html").absolute()
+
+    def path(self, name: str) -> Path:
+        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
+        return self.folder / name
+
+    def run(self, script: str, inputs: Files, outputs: Mapping[str, Path], **settings: Any) -> None:
+        def listed(files: Files) -> dict[str, list[str]]:
+            return {
+                k: [str(v)] if isinstance(v, Path) else [*map(str, v)] for k, v in files.items()
+            }
+
+        job = Job(script, listed(inputs), listed(outputs), settings, {"name": self.name}, 1, True)
+        token = provenance.CURRENT.set(provenance.Provenance(script, simulated=True))
+        try:
+            with staging(list(outputs.values())):
+                importlib.import_module(script).main(job)
+        finally:
+            provenance.CURRENT.reset(token)
+
+    def _shared_inputs(self) -> dict[str, Any]:
+        inputs: dict[str, Any] = {n: self.path(f"{n}.gpkg") for n in ("centreline", "sections")}
+        zones = [self.path(f"grid/{sensor}.tif") for sensor in sorted({*self.sensors})]
+        return inputs | {"zones": zones, "series": self.path("series.csv")}
+
+    def _repeat(self, folder: str, suffix: str) -> list[Path]:
+        paths = [self.folder / folder / f"{key}{suffix}" for key in self.keys]
+        for n, path in enumerate(paths):
+            if not path.exists():
+                path.hardlink_to(paths[n % CYCLE])
+        return paths
+
+    def _write_date(self, n: int, corridor: Corridor) -> None:
+        noise = np.random.default_rng(n).uniform(0, 0.03, (len(corridor.pixels), 3))
+        reflectance = (noise + np.array([0.02, 0.05, 0.03])).astype(np.float32)
+        flags = np.zeros(len(corridor.pixels), np.uint16)
+        scene = Scene(corridor.pixels, ("blue", "green", "red"), reflectance, flags)
+        write_scene(self.path(f"scene/{self.keys[n]}.tif"), scene)
+        record = {"date": self.days[n], "sensor": self.sensors[n], "reason": ""}
+        write_record(self.path(f"scene/{self.keys[n]}.json"), record)
+        x, y = corridor.mapped.centres()
+        bed = self.line.buffer(60)
+        shapely.prepare(bed)
+        fractions = np.eye(3, dtype=np.float32)[
+            np.where(shapely.contains_xy(bed, x, y), 2 * (n % 2), 1)
+        ]
+        if n == 1:
+            fractions[x < 400_500] = np.nan
+        path = self.path(f"fractions/{self.keys[n]}.tif")
+        write_fractions(path, corridor.mapped, fractions, 0 * fractions[:, 0])
+
+    def _write_series(self, zones: int) -> None:
+        when = {"date": self.days, "sensor": self.sensors}
+        area = 20 + np.sin(np.arange(self.dates) / 3)
+        share = np.where(np.arange(self.dates) % CYCLE == 1, 0.7, 1)
+        areas = {
+            f"{cover}{part}_ha": area + offset
+            for cover in CLASSES
+            for part, offset in (("", 0), ("_low", -1), ("_high", 1))
+        }
+        write_columns(self.path("series.csv"), [when | areas | {"observed_share": share}])
+        by_zone = (
+            {f"{name}_ha": area / 10 + 100 * zone for name in (*CLASSES, "gravel_adjusted")}
+            | {"observed_share": share}
+            for zone in range(zones)
+        )
+        write_columns(self.path("zone_series.csv"), by_zone)
+        days = np.datetime64(self.days[0]) + np.arange(7 * self.dates)
+        stage = 1 + np.cos(np.arange(len(days)) / 21) / 2
+        write_columns(self.path("daily.csv"), [{"date": days.astype(str), "stage_m": stage}])
+        write_columns(self.path("levels.csv"), [{"quantity": "stage_m", "stage_m": stage[::7]}])
+        skipped = {"date": "2015-01-01", "sensor": "msi", "status": "skipped", "reason": self.site}
+        write_columns(
+            self.path("catalogue.csv"),
+            [skipped | {"date": ["2015-01-01"]}, when | {"status": "used", "reason": ""}],
+        )
+        scenes = Section("Scenes", ["Scenes were used."], [f"Skipped for {self.site}."])
+        write_record(self.path("scenes.json"), scenes)
+
+    def _write_events(self) -> None:
+        metres = self.line.length * (np.arange(self.events) + 0.5) / self.events
+        outlines = shapely.buffer(shapely.points(points_along(self.line, metres)), 50)
+        rows = []
+        for n, place in enumerate(metres):
+            before = (2 + 7 * n) % (self.dates - 1)
+            row = {"event": n + 1, "site": self.site, "kind": ("removal", "deposition")[n % 2]}
+            row |= {"area_change_ha": 0.8, "km": place / 1000, "section": math.ceil(place / 1000)}
+            for end, at in (("start", before), ("end", before + 1)):
+                row |= {end: self.days[at], f"{end}_sensor": self.sensors[at]}
+            rows.append(row)
+        write_table(self.path("events.csv"), rows)
+        numbered = Features(outlines, CRS, {"event": np.arange(1, self.events + 1)})
+        write_features(self.path("outlines.gpkg"), "events", numbered, "Polygon")
+        site = Features(shapely.buffer(outlines[:1], 30), CRS, {"name": np.array([self.site])})
+        write_features(self.path("sites.gpkg"), "sites", site, "Polygon")
+        findings = wording.findings(rows, {"adjusted_mean_ha": ""}, [], self.dates)
+        tables = [
+            Exhibit(self.path(f"{name}.csv"), self.site) for name in ("events", "zone_series")
+        ]
+        write_record(self.path("monitoring.json"), Section("Monitoring", findings, tables=tables))
