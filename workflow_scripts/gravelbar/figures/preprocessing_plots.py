@@ -96,7 +96,7 @@ def topography_plot(rows: Rows, title: str) -> Figure:
     correlation.set_ylim(-1, 1)
     _finish_series(correlation, rows, "Near infrared against\nillumination (r)")
     _finish_series(means, rows, "Mean near infrared\n(reflectance)")
-    _legend([correlation, means])
+    _legend([correlation, means], 2)
     return figure
 
 
@@ -119,7 +119,7 @@ def standardisation_plot(rows: Rows, title: str) -> Figure:
     errors.plot(days, after, "o", label="Error with the fit", c="#882255")
     if declined := [row for row in rows if row["status"] == "not applied"]:
         _mark_dates(errors, declined, "Not applied")
-    errors.set_ylim(bottom=0)
+    errors.set_ylim(0, 1.15 * max(*before, *after, 1e-3))
     _finish_series(gains, rows, "Gain")
     _finish_series(offsets, rows, "Offset (reflectance)")
     _finish_series(errors, rows, "Error on held-out invariant\npixels (reflectance)")
