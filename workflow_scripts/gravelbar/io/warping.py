@@ -14,6 +14,7 @@ from rasterio.warp import reproject, transform_bounds
 from rasterio.windows import Window as RasterioWindow
 
 from gravelbar.grid import Grid
+from gravelbar.io.aligned_warping import warp_aligned
 
 _KERNEL_REACH = 2  # pixels, of the cubic kernel
 # Gauss's points: a plane through them is the best one for a second-order displacement.
@@ -115,6 +116,10 @@ def _reproject(
     values: NDArray, transform: Affine, crs: CRS, target: Target, resampling: str
 ) -> NDArray:
     grid = target.grid
+    if crs == as_crs(grid.crs):
+        quick = warp_aligned(values, ~transform @ target.transform, grid.shape, resampling)
+        if quick is not None:
+            return quick
     # Left to guess this from each window's shape, GDAL would blur some blocks more than others.
     scale = _pixel_size_m(transform, crs) / grid.resolution
     scale = 1 if scale > 0.95 else scale

@@ -25,7 +25,9 @@ NO_CHANGE_PROBABILITY = 0.95
 HELD_OUT_SQUARE = 8
 # Bare ground or water may get this much worse if the two together get better.
 TOLERATED_ERROR = 0.002
-_CLOUD_MARGIN_PIXELS = 2
+TOLERATED_LIFT = 0.02
+SUNLIT_LAND_INFRARED, SHADOW_RATIO = 0.25, 0.35
+_CLOUD_MARGIN_PIXELS, _SHADOW_MARGIN_PIXELS = 2, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +56,25 @@ class Pair:
         both = replace(scene, flags=scene.flags | reference.flags)
         near_cloud = scene.pixels.grow(both.flagged(OBSCURED), _CLOUD_MARGIN_PIXELS)
         clear = both.observed & ~near_cloud & ~both.flagged(Flag.CLIPPED | Flag.TERRAIN_SHADOW)
-        picks = np.flatnonzero(clear)
+        picks = np.flatnonzero(clear & ~_near_shadow(scene, reference, clear))
         picks = picks[:: len(picks) // MAX_PIXELS + 1]
         bands = tuple(band for band in scene.bands if band in reference.bands)
         rows, cols = scene.pixels.rows[picks], scene.pixels.cols[picks]
         held_out = (rows // HELD_OUT_SQUARE + cols // HELD_OUT_SQUARE) % 3 == 0
         values = (each.select(bands)[picks].astype(float) for each in (scene, reference))
         return cls(bands, next(values), next(values), picks, inside[picks], held_out)
+
+
+def _near_shadow(scene: Scene, reference: Scene, clear: NDArray) -> NDArray:
+    """Shadow that no DEM flagged: broad land that has lost most of its infrared.
+
+    Shaded bars and water would pass for invariant, and the fit would lift all shadow into land.
+    """
+    now, then = (each.band("nir") + each.band("swir1") for each in (scene, reference))
+    land = clear & (then > SUNLIT_LAND_INFRARED)
+    dimmed = land & (now < SHADOW_RATIO * then)
+    broad = land & ~scene.pixels.grow(land & ~dimmed)
+    return scene.pixels.grow(broad, _SHADOW_MARGIN_PIXELS)
 
 
 def standardise(
@@ -95,7 +109,8 @@ def standardise(
             for i, band in enumerate(pair.bands)
         },
     }
-    if objection := _objection(line, (after - before).mean(1), bare, water):
+    objection = _objection(line, (after - before).mean(1), bare, water)
+    if objection := objection or _lifts_the_dark(line, scene, reference, pair.bands):
         return scene, quality | {"status": "not applied", "note": objection}
     reflectance = scene.reflectance.copy()
     columns = [scene.bands.index(band) for band in pair.bands]
@@ -170,6 +185,15 @@ def _objection(line: Line, worsening: NDArray, bare: NDArray, water: NDArray) ->
         if kind.sum() >= MIN_OF_A_KIND and worsening[kind].mean() > TOLERATED_ERROR:
             return f"The fit makes held-out {name} worse."
     return ""
+
+
+def _lifts_the_dark(line: Line, scene: Scene, reference: Scene, bands: tuple[str, ...]) -> str:
+    step = len(scene.pixels) // MAX_PIXELS + 1
+    own, wanted = (
+        np.nanquantile(each.select(bands)[::step], DARK_SHARE, axis=0) for each in (scene, reference)
+    )
+    lifted = (line(own) - np.maximum(own, wanted)).max() > TOLERATED_LIFT
+    return "The fit would brighten water and shadow beyond the reference's." if lifted else ""
 
 
 def _declined(method: str, note: str) -> dict[str, Any]:
