@@ -2,7 +2,7 @@
 
 from gravelbar.workflow.preprocess_inputs import Partners
 
-PARTNERS = Partners(RUNS, PRODUCTS, rules, checkpoints)
+PARTNERS = Partners(RUNS, PRODUCTS)
 REGISTRATION = "results/{name}/registration/{date}_{sensor}.json"
 STANDARDISED = "results/{name}/standardised/{date}_{sensor}.tif"
 
@@ -124,7 +124,7 @@ rule standardise_scene:
             "sharpen",
             "atmosphere",
             "topography",
-            "standardisation",
+            standardisation=PARTNERS.standardisation,
             position=PARTNERS.position,
             acquisition=PRODUCTS.acquisition,
         ),

@@ -43,9 +43,10 @@ class Topography(Settings):
 
 
 class Standardisation(Settings):
-    method: Literal["none", "regression", "zscore", "pif", "scattergram", "irmad"] = "pif"
+    method: Literal["auto", "none", "regression", "zscore", "pif", "scattergram", "irmad"] = "auto"
     """How each band's gain and offset to the sensor's reference date are found. A fit that does
-    not improve held-out invariant pixels is not applied."""
+    not improve held-out invariant pixels is not applied. `auto` is `pif`, but `none` between two
+    surface products."""
     bandpass: bool = False
     """Adjust Sentinel-2's bands to Landsat 8's."""
 

@@ -3,24 +3,16 @@
 They name the reference's own files, so a new scene leaves the other dates untouched.
 """
 
-from pathlib import Path
 from typing import Any
 
 from gravelbar.bands import SENSOR_BANDS
-from gravelbar.io.records import read_record
 from gravelbar.workflow.products import InputFunction, Products
 from gravelbar.workflow.runs import Runs
 
 
 class Partners:
-    def __init__(self, runs: Runs, products: Products, rules: Any, checkpoints: Any) -> None:
+    def __init__(self, runs: Runs, products: Products) -> None:
         self._runs, self._products = runs, products
-        self._rules, self._checkpoints = rules, checkpoints
-
-    def is_reference(self, wildcards: Any) -> bool:
-        return (
-            wildcards.date == self._products.references(wildcards.name)["dates"][wildcards.sensor]
-        )
 
     def to_register(self, pattern: str) -> InputFunction:
         """A product of the date that the job's date is matched with, if there is one.
@@ -34,8 +26,8 @@ class Partners:
             if self._runs[name].registration.mode == "none":
                 return []
             # Every date waits for it. One that did not would be rerun for a partner that does.
-            anchor = self._after("choose_anchor", name)["sensor"]
-            if self.is_reference(wildcards):
+            anchor = self._products.after("choose_anchor", name)["sensor"]
+            if self._products.is_reference(wildcards):
                 sensor = anchor
                 if sensor == wildcards.sensor:
                     return []
@@ -52,10 +44,24 @@ class Partners:
         of_reference = self._products.of_reference(pattern)
 
         def path(wildcards: Any) -> Any:
-            wanted = self._runs[wildcards.name].standardisation.method != "none"
-            return of_reference(wildcards) if wanted and not self.is_reference(wildcards) else []
+            wanted = self.standardisation(wildcards)["method"] != "none"
+            return (
+                of_reference(wildcards)
+                if wanted and not self._products.is_reference(wildcards)
+                else []
+            )
 
         return path
+
+    def standardisation(self, wildcards: Any) -> dict[str, Any]:
+        """The study's group of that name, with `auto` decided for the job's date."""
+        name, sensor = wildcards.name, wildcards.sensor
+        settings = self._runs.value(name, "standardisation")
+        if settings["method"] != "auto":
+            return settings
+        days = wildcards.date, self._products.references(name)["dates"][sensor]
+        levels = {self._products.inventory(name)[f"{day}_{sensor}"]["level"] for day in days}
+        return settings | {"method": "none" if levels == {"surface"} else "pif"}
 
     def with_dem(self, pattern: str) -> InputFunction:
         """A product on the grid of the job's sensor, if the river has a DEM."""
@@ -92,14 +98,9 @@ class Partners:
         settings = self._runs[wildcards.name].registration
         if settings.mode in ("none", "check") or settings.align_to == "reference":
             return [0.0, 0.0]
-        return self._after("settle_position", wildcards.name)["shift_m"]
+        return self._products.after("settle_position", wildcards.name)["shift_m"]
 
     def await_position(self, wildcards: Any) -> list[str]:
         """No file: only an input function can make a job wait for a checkpoint."""
         self.position(wildcards)
         return []
-
-    def _after(self, checkpoint: str, name: str) -> Any:
-        (pattern,) = getattr(self._rules, checkpoint).output
-        getattr(self._checkpoints, checkpoint).get(name=self._runs.owner(pattern, name))
-        return read_record(Path(self._runs.path(pattern, name)))
