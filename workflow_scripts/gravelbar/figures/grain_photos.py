@@ -14,6 +14,7 @@ from gravelbar.grain_size.photosieving import Sieved
 
 _MARK = "#F0E442"
 _SHOWN_PX = 1800
+_MANY_GRAINS = 10_000
 
 
 def overlay(photo: NDArray, sieved: Sieved, mm_per_px: float, title: str) -> Figure:
@@ -21,7 +22,7 @@ def overlay(photo: NDArray, sieved: Sieved, mm_per_px: float, title: str) -> Fig
     figure, axes = new_figure(title=_shortened(title), height=min(6.6 * height / width, 8) + 1.1)
     shown = Image.fromarray(photo).reduce(-(-max(height, width) // _SHOWN_PX))
     axes.imshow(shown, extent=(0, width * mm_per_px, height * mm_per_px, 0))
-    rows, cols = ellipses.outlines(sieved.grains, 32)
+    rows, cols = ellipses.outlines(sieved.grains, 32 if len(sieved.grains) < _MANY_GRAINS else 12)
     outlines = (np.dstack([cols, rows]) + 0.5) * mm_per_px
     line = 0.7 if max(height, width) < _SHOWN_PX else 0.3
     axes.add_collection(PolyCollection(list(outlines), fc="none", ec=_MARK, lw=line))

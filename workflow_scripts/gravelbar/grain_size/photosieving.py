@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 from numpy.typing import NDArray
 from scipy import ndimage
 
@@ -40,15 +41,31 @@ def measurable(grains: NDArray, shape: tuple[int, ...], smallest_px: float) -> N
 
 def best_apart(found: NDArray, scores: NDArray, shape: tuple[int, ...]) -> NDArray:
     """Indices of the ellipses, best first, that no better one overlaps by much."""
-    taken = np.zeros(shape[:2], bool)
-    chosen = []
-    for index in np.argsort(-scores, kind="stable"):
-        window, radii = ellipses.footprint(found[index], shape)
-        inside = radii < 1
-        if np.count_nonzero(taken[window] & inside) < _MOST_OVERLAP * np.count_nonzero(inside):
-            taken[window] |= inside
-            chosen.append(index)
-    return np.array(chosen, int)
+    order = np.argsort(-scores, kind="stable")
+    axes = np.column_stack([found[name][order] for name in ("row", "col", "a", "b", "angle")])
+    return order[_claim_ground(axes, np.zeros(shape[:2], bool))]
+
+
+@njit(cache=True, nogil=True)
+def _claim_ground(axes: NDArray, taken: NDArray) -> NDArray:
+    kept = np.zeros(len(axes), np.bool_)
+    for index in range(len(axes)):
+        row, col, a, b = axes[index, 0], axes[index, 1], axes[index, 2], axes[index, 3]
+        sin, cos = np.sin(axes[index, 4]), np.cos(axes[index, 4])
+        pixels = shared = 0
+        for claiming in (False, True):
+            for r in range(max(int(row - a / 2), 0), min(int(row + a / 2) + 2, taken.shape[0])):
+                for c in range(max(int(col - a / 2), 0), min(int(col + a / 2) + 2, taken.shape[1])):
+                    along = ((r - row) * sin + (c - col) * cos) / a
+                    across = ((r - row) * cos - (c - col) * sin) / b
+                    if along * along + across * across < 0.25:
+                        pixels += 1
+                        shared += taken[r, c]
+                        taken[r, c] |= claiming
+            if not claiming and shared >= _MOST_OVERLAP * pixels:
+                break
+            kept[index] = True
+    return kept
 
 
 def onto_edges(grains: NDArray, photo: NDArray) -> NDArray:

@@ -10,7 +10,7 @@ from PIL import Image, ImageOps
 from gravelbar.errors import InputError
 
 SHORTEST_SIDE_PX = 32
-MOST_PIXELS = 51_000_000  # what fits a job's memory
+MOST_PIXELS = 27_000_000  # what fits a job's memory
 
 
 def read_photo(path: Path | str) -> NDArray:
@@ -36,7 +36,7 @@ def _check_size(path: Path | str, width: int, height: int) -> None:
     if min(width, height) < SHORTEST_SIDE_PX:
         raise InputError(path, f"has only {width} × {height} pixels", "Give the full-size photo.")
     if width * height > MOST_PIXELS:
-        fix = f"Cut it into parts of at most {MOST_PIXELS // 10**6} megapixels."
+        fix = f"Crop it to {MOST_PIXELS // 10**6} megapixels, or shrink it and adjust `mm_per_px`."
         raise InputError(path, f"has {width} × {height} pixels", fix)
 
 
