@@ -65,6 +65,7 @@ def test_points_with_stated_percentiles(tmp_path):
         ("site,x,d50_mm\nA,1,5\nA,2,5\n", "line 3: x '2' differs"),
         ("site,d16_mm,d50_mm\nA,9,5\n", "falling percentiles"),
         ("site,sieve_mm,count\nA,2,5\nA,2,6\n", "repeated for site 'A'"),
+        ("site,d50_mm\nA,5\nTotal,5\n", "'Total' is no sample"),
         ("site,kind\nA,mud\n", "Use gravel or sand"),
         ("site,d50_mm\n", "lists no site"),
     ],

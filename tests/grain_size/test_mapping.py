@@ -137,7 +137,11 @@ def test_check_names_lost_sites_and_too_few(pixels, save, tmp_path):
     samples = tmp_path / "samples.csv"
     samples.write_text(
         "site,x,y,d50_mm\ngood,400008,5099992,9\nfar,400900,5099992,8\nwet,400002.5,5099999.2,7\n"
+        "twin,400008,5099992,9\n"
     )
-    far, wet, few = problems(GrainSurvey(image=str(save(pixels, **PLACE)), samples=str(samples)))
+    far, wet, twin, few = problems(
+        GrainSurvey(image=str(save(pixels, **PLACE)), samples=str(samples))
+    )
     assert "'far' lies off the image" in far and "'wet' lies on or beside water" in wet
+    assert "same pixel as 'good'" in twin
     assert "has 1 usable gravel sites, but a calibration needs 10" in few

@@ -155,7 +155,9 @@ def _rows_by_site(table: Table) -> dict[str, NDArray]:
     for row, name in enumerate(names):
         if not name:
             raise table.error(row, str(column), "is empty", "Name the sample in each row.")
-        rows[name].append(row)
+        if name.lower() in ("total", "sum", "mean", "average"):
+            raise table.error(row, str(column), "is no sample", "Remove the row.")
+        rows[" ".join(name.split())].append(row)
     return {name: np.array(own) for name, own in rows.items()}
 
 

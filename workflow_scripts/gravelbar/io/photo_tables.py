@@ -31,7 +31,7 @@ def read_photo_table(path: Path | str) -> list[ListedPhoto]:
     table = read_table(path, ("path", "mm_per_px"))
     if not len(table):
         raise InputError(path, "lists no photo", "Add a row for each photo.")
-    scales, sites = table.numbers("mm_per_px"), table.texts("site")
+    scales, sites = table.numbers("mm_per_px"), [" ".join(t.split()) for t in table.texts("site")]
     photos: dict[Path, ListedPhoto] = {}
     for row, file in enumerate(table.paths("path")):
         text = table.rows[row].get("path", "")

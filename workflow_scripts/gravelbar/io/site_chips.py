@@ -49,11 +49,15 @@ class Chips(NamedTuple):
 
 def read_chips(mosaic: Mosaic, sites: Sequence[Site], crs: str | None) -> Chips:
     chips = Chips([], {})
+    first_at: dict[tuple[int, int], str] = {}
     for site, row, col in zip(sites, *mosaic.locate(sites, crs), strict=True):
         if np.isnan(site.x + site.y):
             chips.skipped[site.name] = "has no `x` and `y`"
         elif not (0 <= row < mosaic.grid.height and 0 <= col < mosaic.grid.width):
             chips.skipped[site.name] = f"lies off the image, at {site.x:.10g}, {site.y:.10g}"
+        elif (first := first_at.setdefault((int(row), int(col)), site.name)) != site.name:
+            # A twin would stay in the fit while its site is left out, and flatter the validation.
+            chips.skipped[site.name] = f"lies on the same pixel as {first!r}"
         else:
             patch = mosaic.read(Window(int(row), int(col), 1, 1).padded(HALO_PX))
             if obstacle := _obstacle(patch.cover, site.kind):
