@@ -1,6 +1,6 @@
 """Recall and false alarms of the event tests, on simulated scenes that are really unmixed.
 
-python benchmarks/events.py [--series 42] [--first-seed 1000] [--cache FOLDER]
+python benchmarks/events.py [--series 28] [--first-seed 1000] [--cache FOLDER]
 
 Seeds under 1000 served to develop the test.
 """
@@ -262,7 +262,7 @@ def load(seed: int, cache: Path | None) -> Series:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--series", type=int, default=42)
+    parser.add_argument("--series", type=int, default=28)
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--cache", type=Path, help="keeps the unmixed series between runs")
     options = parser.parse_args()
