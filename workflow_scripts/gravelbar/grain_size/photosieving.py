@@ -106,7 +106,10 @@ def _likely_grains(photo: NDArray) -> NDArray:
 
 
 def random_points(shape: tuple[int, ...], count: int, seed: int) -> NDArray:
-    """(count, 2) rows and columns to measure under by hand, numbered in reading order."""
-    points = np.random.default_rng(seed).uniform(0.03, 0.97, (count, 2))
-    points = points[np.lexsort((points[:, 1], points[:, 0] // 0.1))]
-    return (points * shape[:2]).astype(int)
+    """(count, 2) rows and columns to measure under by hand, in reading order.
+
+    Each has a cell of its own, so that their numbers do not cover each other.
+    """
+    rng, side = np.random.default_rng(seed), int(np.ceil(np.sqrt(count)))
+    cells = np.column_stack(np.divmod(np.sort(rng.permutation(side**2)[:count]), side))
+    return ((cells + rng.uniform(0.15, 0.85, (count, 2))) / side * shape[:2]).astype(int)
