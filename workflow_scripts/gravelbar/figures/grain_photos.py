@@ -47,7 +47,7 @@ def point_sheet(photo: NDArray, points: NDArray, note: str) -> Image.Image:
     for number, (row, col) in enumerate(points.tolist(), 1):
         dot = size / 5
         pen.ellipse((col - dot, row - dot, col + dot, row + dot), _MARK, "black")
-        side = 1 if col < sheet.width / 2 else -1
+        side = 1 if col < sheet.width - 2.5 * size else -1
         anchor = "lm" if side > 0 else "rm"
         pen.text((col + side * size / 2, row), str(number), _MARK, anchor=anchor, **style)
     pen.text((2, 2), note, "white", **style)
