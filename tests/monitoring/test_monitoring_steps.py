@@ -60,9 +60,11 @@ def run_steps(river, folder, steps=OUTPUTS, gauged=True, **changes):
     for step in steps:
         outputs = {name.partition(".")[0]: [folder / name] for name in OUTPUTS[step]}
         job = Job(step, files, outputs, settings, {"name": "painted"}, 1, False)
-        job.prepare()
+        for name in outputs:
+            job.output(name).parent.mkdir(parents=True, exist_ok=True)
         importlib.import_module(step).main(job)
-        job.publish()
+        for name in outputs:
+            job.output(name).replace(job.published(name))
         files = files | outputs
 
 
