@@ -84,4 +84,5 @@ if __name__ == "__main__":
         folder.mkdir(parents=True)
         with contextlib.chdir(folder):
             rows.append(measure(*case))
+        print(f"Measured {folder.name}", file=sys.stderr)
     print_table("The report and the atlas", rows)

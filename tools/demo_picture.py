@@ -17,11 +17,12 @@ sys.path.insert(0, str(ROOT / "benchmarks"))
 def picture_of(report: Path) -> Image.Image:
     from chromium import Browser
 
-    with tempfile.TemporaryDirectory() as profile, Browser(Path(profile), (1000, 800)) as page:
+    with tempfile.TemporaryDirectory() as profile, Browser(Path(profile), (1120, 860)) as page:
         page.open(report)
         page.of(".explorer", "scrollIntoView()")
         page.until_text(".tag.after", "20")
-        page.click(".compare")
+        page.choose(".event", page.of(".event option:last-child", "value"))
+        page.click("[data-zoom='0']")
         page.until_text(".tag.before", "20")
         page.settle()
         left, top = page.place(".toolbar", 0, 0)

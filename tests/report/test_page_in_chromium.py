@@ -77,9 +77,8 @@ def test_an_event_opens_a_swipe_between_its_dates_which_follows_pan_and_zoom(pag
     assert page.of(".outlines", "layout.xaxis.range[0]") < left - 100
     assert colour_at(page, *middle) == WATER
     page.scroll_wheel(page.place(".map", 0.6, 0.4), -100)
-    page.until(
-        f"document.querySelector('.outlines').layout.xaxis.range.reduce((a, b) => b - a) < {before - 1}"
-    )
+    across = "document.querySelector('.outlines').layout.xaxis.range.reduce((a, b) => b - a)"
+    page.until(f"{across} < {before - 1}")
     page.click("[data-zoom='0.5']")
     assert metres_across(page) < before / 2
     assert colour_at(page, *middle) == WATER
@@ -90,7 +89,7 @@ def test_a_click_in_the_series_moves_the_map(page, river):
     box = page.value(f"{gravel}.querySelectorAll('.point')[12].getBoundingClientRect().toJSON()")
     page.drag((box["x"] + box["width"] / 2, box["y"] + box["height"] / 2))
     page.until_text(".tag.after", river.days[12])
-    assert page.of(".series", "layout.shapes[0].x0") == river.days[12]
+    assert page.place(".cursor.after")[0] == pytest.approx(box["x"] + box["width"] / 2, abs=1.5)
     page.click(".series .xy3 .point")
     page.until_text(".tag.before", river.days[2])
 

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from gravelbar.corridor import Corridor
 from gravelbar.endmembers import CLASSES
-from gravelbar.figures.images import extent_of, hatched, muted, overview, true_colour
-from gravelbar.figures.maps import draw_image, finish_map, unobserved_key
+from gravelbar.figures.images import extent_of, muted, overview, true_colour
+from gravelbar.figures.maps import draw_image, draw_unobserved, finish_map, unobserved_key
 from gravelbar.figures.style import PAGE_WIDTH_IN, fraction_colours, new_figure
 from gravelbar.scene import Scene
 
@@ -16,7 +16,7 @@ def fraction_maps(scene: Scene, corridor: Corridor, fractions: NDArray, title: s
     extent = extent_of(corridor.mapped).padded(8)
     colours, grid = overview(scene.pixels, true_colour(scene), extent)
     hidden = overview(corridor.mapped, np.isnan(fractions[:, 0]), extent)[0] > 0.5
-    backdrop = hatched(0.3 + 0.65 * muted(colours), hidden, grid)
+    backdrop = 0.3 + 0.65 * muted(colours)
     aspect = grid.height / grid.width
     rows, cols = (4, 1) if aspect < 0.36 else (1, 4) if aspect > 2.2 else (2, 2)
     height = np.clip(rows * (aspect * (PAGE_WIDTH_IN / cols - 0.7) + 0.35) + 0.8, 3, 9.5)
@@ -25,7 +25,8 @@ def fraction_maps(scene: Scene, corridor: Corridor, fractions: NDArray, title: s
     draw_image(first, colours, grid)
     finish_map(first, grid.bounds, "True colour", scale_below=True)
     for axes, cover, values in zip(others, CLASSES, fractions.T, strict=True):
-        draw_image(axes, *backdrop)
+        draw_image(axes, backdrop, grid)
+        draw_unobserved(axes, hidden, grid)
         image = overview(corridor.mapped, values, extent)[0]
         shown = draw_image(axes, image, grid, cmap=fraction_colours(cover), vmin=0, vmax=1)
         finish_map(axes, grid.bounds, cover.capitalize(), furniture=False)

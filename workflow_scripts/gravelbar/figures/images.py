@@ -39,17 +39,6 @@ def muted(colours: NDArray, saturation: float = 0) -> NDArray:
     return np.clip(0.55 + 0.45 * grey + saturation * (colours - grey), 0, 1)
 
 
-def hatched(image: NDArray, hidden: NDArray, grid: Grid) -> tuple[NDArray, Grid]:
-    """Colours with stripes where `hidden`: any plain grey would pass for the backdrop."""
-    if not hidden.any():
-        return image, grid
-    zoom = max(600 // max(grid.shape), 1)
-    image, hidden = (values.repeat(zoom, 0).repeat(zoom, 1) for values in (image, hidden))
-    rows, cols = np.nonzero(hidden)
-    image[rows, cols] = np.where((rows + cols) % 8 < 2, 0.2, 0.73)[:, None]
-    return image, grid.at_resolution(grid.resolution / zoom)
-
-
 def extent_of(pixels: PixelSet) -> Window:
     top, left = int(pixels.rows.min()), int(pixels.cols.min())
     return Window(top, left, int(pixels.rows.max()) - top + 1, int(pixels.cols.max()) - left + 1)

@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from gravelbar.figures.palette import INK, UNOBSERVED
 from gravelbar.grid import Bounds, Grid
 
 HALO = [withStroke(linewidth=2, foreground="white")]
+_STRIPES: dict[str, Any] = {"facecolor": UNOBSERVED, "edgecolor": INK, "hatch": "/////", "lw": 0}
 
 
 def draw_image(axes: Axes, image: NDArray, grid: Grid, **options: Any) -> AxesImage:
@@ -27,6 +29,18 @@ def draw_image(axes: Axes, image: NDArray, grid: Grid, **options: Any) -> AxesIm
         image = np.dstack([np.nan_to_num(image).clip(0, 1), np.isfinite(image).all(-1)])
     left, bottom, right, top = grid.bounds
     return axes.imshow(image, extent=(left, right, bottom, top), interpolation="nearest", **options)
+
+
+def draw_unobserved(axes: Axes, hidden: NDArray, grid: Grid) -> None:
+    """Stripes over a (height, width) mask: any plain grey would pass for the backdrop."""
+    rows, cols = np.nonzero(np.diff(hidden, axis=1, prepend=False, append=False))
+    if not len(rows):
+        return
+    # One rectangle for each run of pixels in a row.
+    x = grid.left + grid.resolution * cols.reshape(-1, 2)[:, [0, 1, 1, 0]]
+    y = grid.top - grid.resolution * (rows[::2, None] + np.array([0, 0, 1, 1]))
+    outline = Path.make_compound_path_from_polys(np.stack([x, y], -1))
+    axes.add_artist(PathPatch(outline, snap=False, **_STRIPES))
 
 
 def draw_outlines(
@@ -76,8 +90,8 @@ def finish_map(
 
 
 def unobserved_key() -> Patch:
-    """The legend's entry for what `hatched` draws."""
-    return Patch(facecolor=UNOBSERVED, edgecolor=INK, hatch="/////", lw=0, label="Not observed")
+    """The legend's entry for `draw_unobserved`."""
+    return Patch(label="Not observed", **_STRIPES)
 
 
 def add_class_legend(figure: Figure, colours: Mapping[str, str]) -> None:

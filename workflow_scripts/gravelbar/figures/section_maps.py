@@ -19,13 +19,19 @@ from gravelbar.dated_cover import DatedCover
 from gravelbar.features import Features
 from gravelbar.figures.images import (
     gravel_colour,
-    hatched,
     muted,
     overview,
     round_length,
     true_colour,
 )
-from gravelbar.figures.maps import HALO, draw_image, draw_outlines, finish_map, unobserved_key
+from gravelbar.figures.maps import (
+    HALO,
+    draw_image,
+    draw_outlines,
+    draw_unobserved,
+    finish_map,
+    unobserved_key,
+)
 from gravelbar.figures.palette import CLASS_COLOURS, GRAVEL_COLOURS, GRAVEL_STEPS, INK
 from gravelbar.figures.style import PAGE_WIDTH_IN, blank_figure
 from gravelbar.grid import Bounds, Grid, Window
@@ -99,9 +105,9 @@ class SectionMaps:
         hidden = overview(corridor.mapped, np.isnan(gravel), window)[0] > 0.5
         colours = gravel_colour(fraction)
         image = np.nan_to_num(np.where(np.isnan(colours), backdrop, colours), nan=1)
-        image, grid = hatched(image, hidden, grid)
         # Unresampled, so that a PDF holds each pixel once.
         draw_image(axes, np.rint(image * 255).astype(np.uint8), grid).set_interpolation("none")
+        draw_unobserved(axes, hidden, grid)
 
     def _kilometre_marks(self, number: int) -> list[tuple[float, float, float]]:
         start, end, branch = (
@@ -172,7 +178,8 @@ def _page(bounds: Bounds, count: int, title: str, credit: str) -> tuple[Figure, 
         tallest = _TALLEST / math.ceil(count / cols) - _CAPTION
         return min((PAGE_WIDTH_IN - _MARGIN) / cols - _MARGIN, tallest / aspect)
 
-    cols = max(range(1, count + 1), key=panel_width)
+    # A column more is worth slightly smaller panels.
+    cols = max(range(1, count + 1), key=lambda cols: panel_width(cols) * cols**0.25)
     width = panel_width(cols)
     cell = width * aspect + _CAPTION
     height = _HEAD + math.ceil(count / cols) * cell + _FOOT

@@ -18,14 +18,13 @@ def save_figure(figure: Figure, *paths: Path, dpi: int = 150) -> None:
 
 
 def save_pages(figures: Iterable[Figure], path: Path) -> None:
-    """One PDF. From an iterator, only one page is held at a time."""
+    """One PDF. Give an iterator, so that pages are let go as they are written."""
     from matplotlib.backends.backend_pdf import PdfPages  # slow to import, and few steps need it
 
     with PdfPages(path, metadata=_metadata(path)) as pages:
         for figure in figures:
             _mark_if_simulated(figure)
             pages.savefig(figure, dpi=150)
-            figure.clear()  # the PDF keeps each page's images, and they would keep its artists
 
 
 def _mark_if_simulated(figure: Figure) -> None:

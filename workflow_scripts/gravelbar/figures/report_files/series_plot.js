@@ -5,11 +5,12 @@ class SeriesPlot {
   constructor(element, view, state, onDate, onEvent) {
     Object.assign(this, { element, view, state, onDate, onEvent });
     this.days = view.dates.map(({ date }) => date);
-    this.mark = oncePerFrame(() => Plotly.relayout(element, { shapes: this.cursors() }));
   }
 
   async start() {
     await this.show(this.view.zones[0], this.view.series);
+    this.element.on("plotly_afterplot", () => this.mark());
+    this.element.on("plotly_relayout", () => this.mark());
     this.element.on("plotly_click", ({ points: [point] }) => {
       if (point.data.meta === "events") this.onEvent(point.customdata);
       else this.onDate(point.customdata);
@@ -41,7 +42,6 @@ class SeriesPlot {
       },
       margin: { l: 65, r: 15, t: 28, b: 36 },
       hovermode: "closest",
-      shapes: this.cursors(),
       uirevision: "kept",
       font: FONT,
     };
@@ -143,17 +143,19 @@ class SeriesPlot {
     return [...spans, { ...marks, meta: "events" }].map((trace) => ({ ...trace, yaxis: "y3" }));
   }
 
-  cursors() {
-    const { before, after, compare } = this.state;
-    return [after, ...(compare ? [before] : [])].map((date, n) => ({
-      type: "line",
-      layer: "below",
-      x0: this.days[date],
-      x1: this.days[date],
-      yref: "paper",
-      y0: 0,
-      y1: 1,
-      line: { color: "#777", width: 1.5, dash: n ? "dot" : "solid" },
-    }));
+  // Elements over the plot: moving one of Plotly's own shapes redraws every point.
+  mark() {
+    const { element, state } = this;
+    if (!element.layout) return;
+    const time = (text) => Date.parse(`${text.replace(" ", "T")}${text.length > 10 ? "Z" : ""}`);
+    const ends = element.layout.xaxis.range;
+    const [first, last] = ends.map((end) => (typeof end === "string" ? time(end) : end));
+    const { l, r } = element.layout.margin;
+    for (const side of ["before", "after"]) {
+      const cursor = element.parentElement.querySelector(`.cursor.${side}`);
+      const share = (time(this.days[state[side]]) - first) / (last - first);
+      cursor.hidden = share < 0 || share > 1 || (side === "before" && !state.compare);
+      cursor.style.left = `calc(${l}px + ${share} * (100% - ${l + r}px))`;
+    }
   }
 }
