@@ -3,8 +3,8 @@
 from gravelbar.bands import SENSOR_LABELS
 from gravelbar.figures import explorer
 from gravelbar.figures.credits import data_credit
-from gravelbar.figures.map_sheets import SheetLayout
 from gravelbar.figures.report_scripts import zone_series_script
+from gravelbar.figures.tile_sheets import SheetLayout
 from gravelbar.io.column_tables import numbers, read_numbers
 from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.records import write_record, write_text
@@ -34,12 +34,12 @@ def main(job: Job) -> None:
     sensors = sorted({row["sensor"] for row in series})
     river = {name: explorer.rounded(numbers(series, name)) for name in explorer.RIVER_COLUMNS}
     river["gravel_adjusted_ha"] = explorer.rounded(columns["gravel_adjusted_ha"][:, 0])
-    clear = well_observed(series)
+    clear = [series.index(dict(row)) for row in well_observed(series)]
     view = {
         "dates": explorer.dates_of(series),
         "sheets": [sheets[f"{row['date']}_{row['sensor']}"] for row in series],
-        "first_clear": series.index(clear[0]),
-        "last_clear": series.index(clear[-1]),
+        "first_clear": clear[0],
+        "last_clear": clear[-1],
         "layouts": {
             sensor: SheetLayout.of(read_corridor(path).pixels).record()
             for sensor, path in zip(sensors, job.inputs("zones"), strict=True)

@@ -1,8 +1,8 @@
 """One date's picture, for a person to accept or reject, and its layers for the report's map."""
 
 from gravelbar.bands import SENSOR_LABELS
-from gravelbar.figures.map_sheets import map_sheet
 from gravelbar.figures.quicklook import quicklook
+from gravelbar.figures.tile_sheets import tile_sheet
 from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.fraction_files import read_fractions
 from gravelbar.io.picture_files import save_picture
@@ -20,4 +20,4 @@ def main(job: Job) -> None:
     title += " (simulated)" if job.simulated else ""
     note = record["reason"] and f"Skipped. {record['reason']}"
     save_picture(quicklook(scene, corridor, fractions, title, note), job.output("picture"))
-    save_picture(map_sheet(scene, corridor, fractions), job.output("sheet"))
+    save_picture(tile_sheet(scene, corridor, fractions), job.output("sheet"))

@@ -6,9 +6,9 @@ import numpy as np
 from PIL import Image
 
 from gravelbar.figures.explorer import gauge_of
-from gravelbar.figures.map_sheets import LAYERS, TILE_PX, SheetLayout
 from gravelbar.figures.report import render_report
 from gravelbar.figures.report_parts import Part
+from gravelbar.figures.tile_sheets import LAYERS, TILE_PX, SheetLayout
 from gravelbar.grid import Grid
 from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.exhibit_files import SHOWN_ROWS

@@ -1,72 +1,123 @@
-"""One date's layers for the report's map, packed into one picture.
-
-Only the tiles that hold corridor pixels are kept, so a sheet grows with a river's length and not
-with its bounding box. Each layer is a square of tiles, and the layers lie one under another.
-"""
+"""Several maps of one area on a page, from as many of its pixels as a page can show."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import ScaledTranslation, blended_transform_factory
 from numpy.typing import NDArray
-from PIL import Image
 
-from gravelbar.corridor import Corridor
-from gravelbar.figures.images import cover_colour, gravel_colour, true_colour
-from gravelbar.grid import Grid
+from gravelbar.figures.images import extent_of
+from gravelbar.figures.maps import draw_image, finish_map
+from gravelbar.figures.palette import UNOBSERVED
+from gravelbar.figures.style import PAGE_WIDTH_IN, new_figure
 from gravelbar.pixels import PixelSet
-from gravelbar.scene import Scene
 
-TILE_PX = 32
-LAYERS = ("colour", "cover", "gravel", "hidden")
-
-
-@dataclass(frozen=True, eq=False)
-class SheetLayout:
-    grid: Grid
-    tiles: NDArray  # (tiles, 2): row and column on the grid, in tiles
-    rows: NDArray  # each pixel's place in a layer
-    cols: NDArray
-    side: int  # of a layer, in tiles
-
-    @classmethod
-    def of(cls, pixels: PixelSet) -> "SheetLayout":
-        across = pixels.grid.width // TILE_PX + 1
-        keys = (pixels.rows // TILE_PX).astype(np.int64) * across + pixels.cols // TILE_PX
-        tiles, slots = np.unique(keys, return_inverse=True)
-        side = math.ceil(math.sqrt(len(tiles)))
-        rows = slots // side * TILE_PX + pixels.rows % TILE_PX
-        cols = slots % side * TILE_PX + pixels.cols % TILE_PX
-        return cls(pixels.grid, np.column_stack(np.divmod(tiles, across)), rows, cols, side)
-
-    def record(self) -> dict[str, Any]:
-        """What the page needs to unpack a sheet."""
-        return {
-            "left": self.grid.left,
-            "top": self.grid.top,
-            "resolution": self.grid.resolution,
-            "tile": TILE_PX,
-            "side": self.side,
-            "layers": LAYERS,
-            "tiles": self.tiles,
-        }
+NO_CHANGE = "#F2F2F2"
+_PAGE_HEIGHT_IN = 9.0
+_FLATTEST = 0.45  # a narrow area gets a margin, so that the scale bar and arrow fit beside it
 
 
-def map_sheet(scene: Scene, corridor: Corridor, fractions: NDArray | None) -> Image.Image:
-    layout = SheetLayout.of(corridor.pixels)
-    side = layout.side * TILE_PX
-    sheet = np.zeros((len(LAYERS), side, side, 4), np.uint8)
+class MapSheet:
+    """Read values for `pixels`, which are every nth row and column of the area."""
 
-    def paint(layer: str, colours: NDArray, where: NDArray | slice) -> None:
-        opaque = np.isfinite(colours[:, 0])
-        values = np.column_stack([np.nan_to_num(colours), opaque])
-        sheet[LAYERS.index(layer), layout.rows[where], layout.cols[where]] = np.rint(values * 255)
+    def __init__(self, pixels: PixelSet, max_side: int = 600) -> None:
+        extent = extent_of(pixels)
+        step = math.ceil(max(extent.height, extent.width) / max_side)
+        rows, cols = pixels.rows - extent.row, pixels.cols - extent.col
+        shown = (rows % step == 0) & (cols % step == 0)
+        self.pixels, self._at = pixels.subset(shown), (rows[shown] // step, cols[shown] // step)
+        self._grid = pixels.grid.window(extent).at_resolution(pixels.grid.resolution * step)
+        left, bottom, right, top = self._grid.bounds
+        x, y = (left + right) / 2, (bottom + top) / 2
+        width = 1.04 * max(right - left, _FLATTEST * (top - bottom))
+        height = 1.04 * max(top - bottom, _FLATTEST * (right - left))
+        self._bounds = x - width / 2, y - height / 2, x + width / 2, y + height / 2
+        self._aspect = height / width
 
-    paint("colour", true_colour(scene), slice(None))
-    if fractions is not None:
-        hidden = np.isnan(fractions[:, :1])
-        paint("cover", cover_colour(fractions), corridor.inside)
-        paint("gravel", gravel_colour(fractions[:, 0]), corridor.inside)
-        paint("hidden", np.where(hidden, np.zeros(3), np.nan), corridor.inside)
-    return Image.fromarray(sheet.reshape(-1, side, 4))
+    def panels(
+        self, names: Sequence[Any], title: str, below: float = 0.0, foot: float = 0.0
+    ) -> tuple[Figure, list[Axes]]:
+        """A titled map frame for each name, with inches `below` each row and at the `foot`."""
+
+        def side_for(cols: int) -> float:
+            tallest = (_PAGE_HEIGHT_IN - 0.5 - foot) / -(-len(names) // cols) - 0.3 - below
+            return min(PAGE_WIDTH_IN / cols - 0.12, tallest / self._aspect, 4.5)
+
+        cols = max(range(min(len(names), 2), len(names) + 1), key=side_for)
+        cols = 3 if len(names) == 3 else cols
+        rows = -(-len(names) // cols)
+        height = rows * (side_for(cols) * self._aspect + 0.3 + below) + 0.5 + foot
+        figure, grid = new_figure(rows, cols, title=title, height=height, squeeze=False)
+        for spare in grid.flat[len(names) :]:
+            spare.remove()
+        for n, (axes, name) in enumerate(zip(grid.flat, names, strict=False)):
+            finish_map(axes, self._bounds, str(name), furniture=n == 0)
+            axes.set_autoscale_on(False)
+        return figure, list(grid.flat[: len(names)])
+
+    def colours(self, axes: Axes, colours: NDArray) -> None:
+        """(pixels, 3) in 0–1; NaN is grey."""
+        colours = np.where(np.isfinite(colours).all(1)[:, None], colours, to_rgb(UNOBSERVED))
+        draw_image(axes, self._image(colours), self._grid)
+
+    def classes(self, axes: Axes, codes: NDArray, colours: Mapping[Any, Any]) -> None:
+        shown = np.full((len(codes), 3), np.nan)
+        for code, colour in colours.items():
+            shown[codes == code] = to_rgb(colour)
+        self.colours(axes, shown)
+
+    def values(
+        self,
+        axes: Axes,
+        values: NDArray,
+        label: str,
+        blank: NDArray | None = None,
+        whole: bool = False,
+        **options: Any,
+    ) -> None:
+        """With a colour bar. NaN is grey, or pale where `blank` says there is nothing to show."""
+        pale = np.zeros(len(values), bool) if blank is None else blank
+        self.classes(axes, pale, {True: NO_CHANGE})
+        if whole and np.isfinite(values).any():
+            options = {"vmin": np.nanmin(values) - 0.5, "vmax": np.nanmax(values) + 0.5} | options
+        shown = draw_image(axes, self._image(np.where(pale, np.nan, values)), self._grid, **options)
+        if np.isfinite(values[~pale]).any():
+            ticks = MaxNLocator(4, integer=whole, min_n_ticks=1)
+            # Hung from the map like a key, so that maps with either stay in line.
+            inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+            frame = blended_transform_factory(axes.transAxes, inches)
+            bar = axes.inset_axes((0.1, -0.16, 0.8, 0.09), transform=frame)
+            axes.figure.colorbar(shown, bar, orientation="horizontal", label=label, ticks=ticks)
+
+    def _image(self, values: NDArray) -> NDArray:
+        image = np.full(self._grid.shape + values.shape[1:], np.nan, np.float32)
+        image[self._at] = values
+        return image
+
+
+def add_key(owner: Any, colours: Mapping[str, Any], columns: int = 4) -> None:
+    """A key under a figure, or under one of its maps."""
+    handles = [Patch(facecolor=c, edgecolor="#999999", label=name) for name, c in colours.items()]
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "fontsize": 7}
+    if isinstance(owner, Figure):
+        place = {"loc": "outside lower left"}
+    owner.legend(handles=handles, ncols=columns, columnspacing=1, handlelength=1.2, **place)
+
+
+def year_axis(axes: Axes, years: Sequence[float]) -> None:
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+    axes.set_xlim(min(years) - 0.7, max(years) + 0.7)
+    axes.grid(axis="y")
+    axes.set_axisbelow(True)
+
+
+def numbers(rows: Sequence[Mapping[str, Any]], column: str) -> NDArray:
+    """A result table's column, with NaN for empty cells."""
+    return np.array([float(row[column]) if row[column] != "" else np.nan for row in rows])

@@ -1,4 +1,4 @@
-// Paints the dates' sheets (see map_sheets.py). Plotly's own images cannot be read from disk.
+// Paints the dates' sheets (see tile_sheets.py). Plotly's own images cannot be read from disk.
 class MapImages {
   static KEPT = 8;
 
