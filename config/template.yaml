@@ -7,10 +7,16 @@ rivers:
   my_river:                   # names the folder under results/
     corridor: river.gpkg      # a line or a polygon, in any CRS
     buffer_m: 100             # added on each side
-    scenes: scenes.csv        # columns: path, date, sensor (msi, oli, etm, tm), level (toa, surface)
+    # A table with the columns path, date, sensor (msi, oli, etm, tm) and level (toa, surface),
+    # or a folder of downloaded products, or a search such as
+    # {stac: planetary-computer, sensors: [msi], start: 2022-01-01, end: 2023-12-31}
+    scenes: scenes.csv
+    # exclude: [2022-03-14]   # dates to pass over
     # dem: dem.tif            # keeps terrain shadow from counting as water
     # gauge: gauge.csv        # date, and stage or discharge
     # sites: sites.gpkg       # polygons with a name, each followed on its own
+    # downstream: south       # which way it flows, if there is no DEM
+    # built_up: roads.gpkg    # buildings and roads, which would count as gravel
     # endmembers:
     #   table: my_msi.csv     # a corrected copy of results/my_river/endmembers/msi.csv
 

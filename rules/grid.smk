@@ -29,6 +29,7 @@ LAYOUT = upstream(rules.build_corridor.output.layout)
 rule rasterise_corridor:
     input:
         layout=LAYOUT,
+        built_up=lambda w: RUNS.file("built_up")(w) if RUNS.is_river(w.name) else [],
     output:
         zones="results/{name}/grid/zones_{resolution}m.tif",
     log:
@@ -36,7 +37,10 @@ rule rasterise_corridor:
     conda:
         "../envs/analysis.yaml"
     params:
-        **step("rasterise_corridor"),
+        **step(
+            "rasterise_corridor",
+            road_width_m=lambda w: getattr(RUNS[w.name], "road_width_m", None),
+        ),
     shell:
         RUN_STEP
 

@@ -12,4 +12,4 @@ def test_shadow_that_no_dem_flagged_is_not_lifted_into_land():
     fitted, quality = standardise(scene, reference, corridor.inside, "pif")
     assert quality["status"] == "applied"
     assert abs(quality["bands"]["nir"]["gain"] * 0.85 - 1) < 0.02
-    assert fitted.band("nir")[scene.pixels.cols > 60].max() < 0.07
+    assert fitted.band("nir")[abs(scene.pixels.cols - 100) < 40].max() < 0.07

@@ -32,6 +32,7 @@ def keep_first_scene(study):
 
 def test_bad_scenes_are_skipped_and_cloud_is_not_zero_gravel(small_study):
     keep_first_scene(small_study)
+    change_river(small_study, built_up="samples.gpkg")  # any polygons will do
     add_scene(small_study, "2020-10-01", lambda counts: counts.fill(0))
     add_scene(small_study, "2020-10-02", cloud_over(slice(None)))
     add_scene(small_study, "2020-10-03", lambda counts: None)

@@ -36,6 +36,7 @@ def problems(river: River) -> list[str]:
         ("gauge", river.gauge, read_gauge),
         ("dem", river.dem, partial(_check_dem, layout)),
         ("sites", river.sites, partial(_check_shapes, layout, 2)),
+        ("built_up", river.built_up, partial(_check_shapes, layout, None)),
         ("centreline", river.centreline, partial(_check_shapes, layout, 1)),
         ("stable_points", river.registration.stable_points, partial(_check_shapes, None, None)),
         ("endmembers.samples", river.endmembers.samples, partial(_check_samples, layout)),

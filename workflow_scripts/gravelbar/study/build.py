@@ -19,6 +19,7 @@ SIMULATED_INPUTS = {
     "gauge": "gauge.csv",
     "sites": "sites.gpkg",
 }
+RESERVED_NAMES = ("thesis", "stac", "provenance")
 # Names become folders and wildcard values.
 _NAME = re.compile(r"\w(?:[\w .,'()+&-]{0,78}[\w)])?")
 
@@ -99,7 +100,7 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
 
 
 def _name_problems(content: dict[str, Any]) -> list[str]:
-    problems, seen = [], {"thesis": "the thesis figures"}
+    problems, seen = [], {name: f"results/{name}" for name in RESERVED_NAMES}
     for group in GROUPS:
         names = list(content[group]) if isinstance(content[group], dict) else []
         problems += _bad_names(names, group)

@@ -16,6 +16,10 @@ class CorridorSettings(Settings):
     """Metres added on each side of the corridor."""
     widen_m: float = Field(0, ge=0, le=10_000)
     """Look this far beyond the buffer, and add wherever the channel has been in the scenes."""
+    built_up: InputFile | None = None
+    """Buildings and roads to leave out, as polygons or lines. They would count as gravel."""
+    road_width_m: float = Field(8, gt=0, le=100)
+    """The width of the lines in `built_up`."""
     crs: MetricCrs | None = None
     """The CRS of the results. By default, the UTM zone of the corridor's middle."""
 

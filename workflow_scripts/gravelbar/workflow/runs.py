@@ -45,6 +45,9 @@ class Runs:
         """A setting as plain data, by dotted key; None inside a group that is absent."""
         return reduce(lambda group, part: group and group[part], key.split("."), self._values[name])
 
+    def is_river(self, name: str) -> bool:
+        return isinstance(self.settings[name], River)
+
     def is_simulated(self, name: str | None) -> bool:
         return name is not None and self.settings[name].simulated
 
