@@ -22,7 +22,7 @@ _PROVES_NO_OFFSET = 0.07
 _SUGGESTS_OFFSET = (0.085, 0.16)
 _DARK_SHARE = 0.005
 _SAMPLE_SIDE = 600
-_LARGE_SIDE, _SAMPLED_BLOCKS = 3000, 32
+_LARGE_SIDE, _FEWEST_BLOCKS = 3000, 12
 _DARK_BANDS = ("blue", "red", "nir", "swir1", "swir2")
 
 
@@ -75,26 +75,19 @@ def _dark_value(band: BandSource) -> float:
 
 def _sample(dataset: Any, index: int) -> list[Any]:
     """A shrunken copy, or some blocks of a large GeoTIFF that has none stored."""
-    if (
-        dataset.driver == "GTiff"
-        and not dataset.overviews(index)
-        and max(dataset.shape) > _LARGE_SIDE
-    ):
-        rows, cols = (
-            range(-(-s // b)) for s, b in zip(dataset.shape, dataset.block_shapes[0], strict=True)
-        )
-        stored = [
-            (r, c)
-            for r in rows
-            for c in cols
-            if dataset.get_tag_item(f"BLOCK_OFFSET_{c}_{r}", "TIFF", index)
-        ]
-        picks = np.random.default_rng(0).permutation(len(stored))[:_SAMPLED_BLOCKS]
-        parts = [
-            dataset.read(index, window=dataset.block_window(index, *stored[n]), masked=True)
-            for n in picks
-        ]
-        if sum(np.count_nonzero(part.filled(0)) for part in parts) >= _SAMPLE_SIDE**2 / 4:
-            return parts
-    shape = tuple(min(side, _SAMPLE_SIDE) for side in dataset.shape)
-    return [dataset.read(index, out_shape=shape, masked=True)]
+    is_plain = dataset.driver == "GTiff" and not dataset.overviews(index)
+    if not (is_plain and max(dataset.shape) > _LARGE_SIDE):
+        shape = tuple(min(side, _SAMPLE_SIDE) for side in dataset.shape)
+        return [dataset.read(index, out_shape=shape, masked=True)]
+    down, across = np.ceil(np.divide(dataset.shape, dataset.block_shapes[0])).astype(int)
+    parts, count = [np.ma.zeros(0)], 0
+    for block in np.random.default_rng(0).permutation(down * across).tolist():
+        row, col = divmod(block, across)
+        if dataset.get_tag_item(f"BLOCK_OFFSET_{col}_{row}", "TIFF", index):
+            parts.append(
+                dataset.read(index, window=dataset.block_window(index, row, col), masked=True)
+            )
+            count += np.count_nonzero(parts[-1].filled(0))
+        if count >= _SAMPLE_SIDE**2 / 2 and len(parts) > _FEWEST_BLOCKS:
+            break
+    return parts
