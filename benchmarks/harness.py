@@ -26,9 +26,11 @@ def cpu_seconds(work: Callable[[], Any], repeats: int = 1) -> float:
 def run_study(study: Mapping[str, Any], folder: Path, *arguments: str) -> float:
     """Run a study in `folder`, and return the CPU seconds of all its processes."""
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "study.yaml").write_text(yaml.safe_dump(study))
+    path, text = folder / "study.yaml", yaml.safe_dump(study)
+    if not path.exists() or path.read_text() != text:
+        path.write_text(text)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    command = [sys.executable, "-m", "gravelbar", "run", str(folder / "study.yaml"), *arguments]
+    command = [sys.executable, "-m", "gravelbar", "run", str(path), *arguments]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
     if done.returncode:
         sys.exit(done.stdout[-2000:] + done.stderr[-4000:])

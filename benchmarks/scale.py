@@ -145,6 +145,7 @@ def archives(workdir: Path, counts: tuple[int, ...] = (100, 1000)) -> None:
         start = time.perf_counter()
         run_study(study, workdir / f"{count}dates")
         answer = time.perf_counter() - start
+        by_snakemake = run_study(study, workdir / f"{count}dates", "--dry-run")
         jobs = costs(workdir / f"{count}dates")
         print_costs(f"{count} dates", jobs)
         rows.append(
@@ -153,6 +154,7 @@ def archives(workdir: Path, counts: tuple[int, ...] = (100, 1000)) -> None:
                 "Whole run, CPU s": f"{total:.0f}",
                 "of which jobs": f"{sum(job.seconds for job in jobs):.0f}",
                 "Up to date, wall s": f"{answer:.1f}",
+                "by Snakemake itself, CPU s": f"{by_snakemake:.1f}",
                 "Peak MB": max(job.megabytes for job in jobs),
             }
         )

@@ -33,6 +33,7 @@ def demo(package, tmp_path_factory):
 
 def test_a_second_run_does_nothing(demo, package):
     assert "Nothing to be done" in gravelbar("demo", demo, package=package)
+    assert "Nothing to be done" in gravelbar("demo", demo, "--dry-run", package=package)
 
 
 def test_the_demo_follows_its_truth(demo):

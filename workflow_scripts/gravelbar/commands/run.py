@@ -10,6 +10,7 @@ from pathlib import Path
 
 from gravelbar.io.records import write_record
 from gravelbar.io.study_files import read_study
+from gravelbar.workflow import fingerprint
 from gravelbar.workflow.location import WORKFLOW
 from gravelbar.workflow.locking import claim
 from gravelbar.workflow.progress import explain_failure, follow
@@ -30,9 +31,17 @@ _SET_PARENT_DEATH_SIGNAL = 1
 
 def run(study: Path, workdir: Path | None, cores: str, snakemake_arguments: Sequence[str]) -> int:
     study = study.absolute()
-    read_study(study)
+    settings = read_study(study)
     workdir = (workdir or study.parent).absolute()
     with claim(workdir):
+        # Taken first, so that an input that changes during the run counts as changed.
+        sources = fingerprint.of_sources(settings, study, workdir)
+        last_whole_run = workdir / ".snakemake" / "gravelbar.fingerprint"
+        if not snakemake_arguments and last_whole_run.exists():
+            if last_whole_run.read_text() == sources + fingerprint.of_results(workdir):
+                print(f"{_UP_TO_DATE}: all is up to date.\n{closing_summary(workdir)}", end="")
+                return 0
+            last_whole_run.unlink()
         # Only the study's path, so that its one reader also serves the jobs on a cluster.
         pointer = workdir / ".snakemake" / "gravelbar.json"
         write_record(pointer, {"study": study})
@@ -44,6 +53,8 @@ def run(study: Path, workdir: Path | None, cores: str, snakemake_arguments: Sequ
         if _ASKS_FOR_MESSAGES & set(snakemake_arguments):
             return subprocess.run(command, check=False, preexec_fn=_end_with_parent).returncode
         status, messages = _run_with_progress(command)
+        if status == 0 and not snakemake_arguments:
+            last_whole_run.write_text(sources + fingerprint.of_results(workdir))
     if status:
         print(explain_failure(messages, workdir), file=sys.stderr)
     elif _UP_TO_DATE in messages or "Complete log" in messages:
