@@ -20,7 +20,9 @@ _PLOTTED_PIXELS = 5_000
 def endmember_sheet(
     endmembers: Endmembers, points: Features, scene: Scene, sensor: str, title: str
 ) -> Figure:
-    colours, grid = overview(scene.pixels, true_colour(scene), extent_of(scene.pixels).padded(8))
+    extent = extent_of(scene.pixels)
+    margin = max(extent.height, extent.width) // 14 + 2  # room for the north arrow
+    colours, grid = overview(scene.pixels, true_colour(scene), extent.padded(margin))
     map_height = float(np.clip(5.6 * grid.height / grid.width, 0.8, 4.2))
     figure, unused = new_figure(title=title, height=_PLOT_HEIGHT_IN + map_height + 1.7)
     unused.remove()
