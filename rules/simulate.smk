@@ -22,3 +22,34 @@ rule simulate_river:
         **step("simulate_river", "simulate"),
     shell:
         RUN_STEP
+
+
+rule simulate_toa_scenes:
+    output:
+        scenes="results/{name}/simulated/toa/scenes.csv",
+        images=directory("results/{name}/simulated/toa/images"),
+    log:
+        "logs/{name}/simulate_toa_scenes.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("simulate_toa_scenes", "simulate"),
+    shell:
+        RUN_STEP
+
+
+rule simulate_references:
+    output:
+        orthophoto="results/{name}/simulated/{date}/orthophoto.tif",
+        cover="results/{name}/simulated/{date}/cover.tif",
+        points="results/{name}/simulated/{date}/points.gpkg",
+        field_plots="results/{name}/simulated/{date}/field_plots.gpkg",
+        training="results/{name}/simulated/{date}/training.gpkg",
+    log:
+        "logs/{name}/simulate_references/{date}.log",
+    conda:
+        "../envs/analysis.yaml"
+    params:
+        **step("simulate_references", "simulate"),
+    shell:
+        RUN_STEP

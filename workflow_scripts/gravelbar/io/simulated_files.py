@@ -58,29 +58,36 @@ def write_simulated_river(river: SimulatedRiver, paths: Mapping[str, Path]) -> N
     """`paths` has the keys of SIMULATED_FILES."""
     token = provenance.CURRENT.set(replace(provenance.current(), simulated=True))
     try:
-        _write_scenes(river, paths)
+        write_simulated_scenes(river, river.settings.level, paths["scenes"], paths["images"])
+        _write_truth(river, paths["truth"])
         _write_survey(river, paths)
     finally:
         provenance.CURRENT.reset(token)
 
 
-def _write_scenes(river: SimulatedRiver, paths: Mapping[str, Path]) -> None:
-    paths["images"].mkdir()
-    paths["truth"].mkdir()
-    rows, level = [], river.settings.level
+def write_simulated_scenes(river: SimulatedRiver, level: str, table: Path, images: Path) -> None:
+    images.mkdir()
+    rows = []
     for overpass in river.overpasses:
         image, file = river.image(overpass, level), f"{overpass.key}.tif"
+        named = river.settings.name_satellites and overpass.sensor == "msi"
+        tags = {"SPACECRAFT_NAME": river.satellite(overpass)} if named else {}
         write_raster(
-            paths["images"] / file, image.grid, image.counts, image.names, 0, overviews=None
+            images / file, image.grid, image.counts, image.names, 0, tags=tags, overviews=None
         )
-        truth, cover = paths["truth"] / f"{overpass.day}.tif", river.cover(overpass.day)
-        write_raster(truth, river.valley.grid, cover[None], ["cover"], 0, overviews=None)
-        row = {"path": f"{paths['images'].name}/{file}", "date": overpass.day}
+        row = {"path": f"{images.name}/{file}", "date": overpass.day}
         row |= {"sensor": overpass.sensor, "level": level}
         columns = ("scale", "offset", "sun_elevation", "sun_azimuth", "true_dx_m", "true_dy_m")
         values = (*SCALING[overpass.sensor], *overpass.sun, *overpass.shift_m)
         rows.append(row | dict(zip(columns, values, strict=True)))
-    write_table(paths["scenes"], rows)
+    write_table(table, rows)
+
+
+def _write_truth(river: SimulatedRiver, folder: Path) -> None:
+    folder.mkdir()
+    for day in {overpass.day for overpass in river.overpasses}:
+        cover = river.cover(day)[None]
+        write_raster(folder / f"{day}.tif", river.valley.grid, cover, ["cover"], 0, overviews=None)
 
 
 def _write_survey(river: SimulatedRiver, paths: Mapping[str, Path]) -> None:

@@ -22,6 +22,7 @@ from gravelbar.sun import sun_angles
 CELL_M = 5
 LONGITUDE, LATITUDE = 14.77, 46.04
 SCAN_LINE_FAILURE = date(2003, 5, 31)
+SENTINEL_2B_START = date(2017, 7, 1)
 CLOUD_REFLECTANCE = 0.65
 
 
@@ -50,7 +51,8 @@ class SimulatedRiver:
         self.surface = Surface(self.valley, library)
         self.day_count = max((settings.end - settings.start).days, 0) + 1
         self.flood_day = settings.start + timedelta(round(0.42 * self.day_count))
-        self.digging_day = settings.start + timedelta(round(0.68 * self.day_count))
+        usual_day = settings.start + timedelta(round(0.68 * self.day_count))
+        self.digging_day = settings.excavation_date or usual_day
 
     @cached_property
     def stages(self) -> NDArray:
@@ -74,7 +76,18 @@ class SimulatedRiver:
                 east, north = rng.normal(0, self.settings.shift_m, 2).tolist()
                 day = self.settings.start + timedelta(offset)
                 overpasses.append(Overpass(day, sensor, cloudy * cover, (east, north)))
-        return sorted(overpasses, key=lambda overpass: overpass.key)
+        for sensor, days in self.settings.scene_dates.items():
+            for day in days:
+                rng = generator(self.settings.seed, f"{day} {sensor} shift")
+                east, north = rng.normal(0, self.settings.shift_m, 2).tolist()
+                overpasses.append(Overpass(day, sensor, 0.0, (east, north)))
+        by_key = {overpass.key: overpass for overpass in overpasses}
+        return [by_key[key] for key in sorted(by_key)]
+
+    def satellite(self, overpass: Overpass) -> str:
+        """Of a Sentinel-2 overpass."""
+        turn = [other for other in self.overpasses if other.sensor == "msi"].index(overpass)
+        return "Sentinel-2B" if turn % 2 and overpass.day >= SENTINEL_2B_START else "Sentinel-2A"
 
     @property
     def survey_day(self) -> date:

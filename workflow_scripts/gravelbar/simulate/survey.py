@@ -1,5 +1,6 @@
 """What a field team would bring to a simulated river: outlines, sites, samples, an orthophoto."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -59,9 +60,9 @@ def true_events(river: SimulatedRiver) -> list[dict[str, Any]]:
     return events
 
 
-def pure_samples(river: SimulatedRiver) -> Features:
-    """Small squares deep inside each class on the survey day."""
-    valley, cover = river.valley, river.cover(river.survey_day)
+def pure_samples(river: SimulatedRiver, day: date | None = None) -> Features:
+    """Small squares deep inside each class, by default on the survey day."""
+    valley, cover = river.valley, river.cover(day or river.survey_day)
     rng = generator(river.settings.seed, "samples")
     near = (valley.beyond_bank < 80) & (np.abs(valley.x / valley.length_m - 0.5) < 0.4)
     squares, labels = [], []
@@ -75,9 +76,9 @@ def pure_samples(river: SimulatedRiver) -> Features:
     return _named(squares, valley, "class", labels)
 
 
-def orthophoto(river: SimulatedRiver) -> tuple[Grid, NDArray, NDArray]:
-    """The grid, 8-bit bands and true classes of the survey day."""
-    fine, day = SimulatedRiver(river.settings, river.library, ORTHOPHOTO_M), river.survey_day
+def orthophoto(river: SimulatedRiver, day: date | None = None) -> tuple[Grid, NDArray, NDArray]:
+    """The grid, 8-bit bands and true classes, by default of the survey day."""
+    fine, day = SimulatedRiver(river.settings, river.library, ORTHOPHOTO_M), day or river.survey_day
     bands = [BAND_NAMES.index(name) for name in ORTHOPHOTO_BANDS]
     seen = np.moveaxis(fine.lit_surface(Overpass(day, "msi"))[..., bands], -1, 0)
     speckle = generator(river.settings.seed, "orthophoto").normal(1, 0.06, seen.shape[1:])

@@ -1,9 +1,10 @@
 """Settings of a simulated river."""
 
 from datetime import date
-from typing import Literal
+from itertools import chain
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from gravelbar.study.base import Sensor, Settings, Share
 
@@ -23,6 +24,10 @@ class Simulation(Settings):
     """The series' last day."""
     scene_counts: dict[Sensor, int] = Field(default={"msi": 20, "oli": 6})
     """How many dates each sensor sees."""
+    scene_dates: dict[Sensor, list[date]] = Field(default_factory=dict)
+    """Further dates of each sensor, all clear. With `scene_counts: {}` they are the only ones."""
+    name_satellites: bool = False
+    """Tag each Sentinel-2 scene with its satellite, 2A and 2B taking turns from July 2017."""
     level: Literal["surface", "toa"] = "surface"
     """Whether the scenes are corrected for the atmosphere."""
     cloudy_share: Share = 0.2
@@ -33,3 +38,12 @@ class Simulation(Settings):
     """A flood moves one bend's channel and bars."""
     excavation_m2: float = Field(6000, ge=0)
     """Area of gravel that is dug out of one bar."""
+    excavation_date: date | None = None
+    """When it is dug. By default, about two thirds into the series."""
+
+    @model_validator(mode="after")
+    def _within_the_series(self) -> Self:
+        for day in (self.excavation_date, *chain(*self.scene_dates.values())):
+            if day and not self.start <= day <= self.end:
+                raise ValueError(f"{day} is not between `start` and `end`. Move one of them")
+        return self
