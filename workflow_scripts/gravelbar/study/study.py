@@ -8,6 +8,7 @@ from gravelbar.study.change import ImageSeries
 from gravelbar.study.grain_survey import GrainSurvey
 from gravelbar.study.river import River
 from gravelbar.study.riverscape import Riverscape
+from gravelbar.study.thesis import CheckedThesis, Thesis
 
 GROUPS = ("rivers", "catchments", "riverscapes", "grain_surveys", "image_series")
 
@@ -27,6 +28,8 @@ class Study(Settings):
     """Bars whose grain size is measured, by name."""
     image_series: dict[str, ImageSeries] = Field(default_factory=dict)
     """Dated rasters of any kind to detect change in, by name."""
+    thesis: CheckedThesis = Thesis()
+    """Which river, site and date plays which part in the figures of the target `thesis`."""
 
     _variants: dict[str, River] = PrivateAttr(default_factory=dict)
 

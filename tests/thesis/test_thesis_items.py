@@ -1,0 +1,149 @@
+"""Items from made-up results whose answers are known, and from a small run."""
+
+import json
+from dataclasses import asdict
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from thesis_twin import EXPECTED
+
+from draw_thesis_chapter import CHAPTERS
+from gravelbar.figures.thesis.sheets import caption
+from gravelbar.figures.thesis.tables import table_figure
+from gravelbar.io.layout_files import write_layout
+from gravelbar.io.result_tables import write_table
+from gravelbar.io.thesis_files import write_item
+from gravelbar.io.thesis_results import Results
+from gravelbar.preprocess.layout import Layout
+from gravelbar.study.build import build_study
+from gravelbar.study.study import Study
+from gravelbar.thesis.cast import Cast
+from gravelbar.thesis.places import position
+from gravelbar.workflow.thesis_inputs import CHAPTERS as PLANNED
+from support import change_river, read_rows, run_study
+
+ITEMS = {item.label: item for chapter in CHAPTERS.values() for item in chapter.items}
+
+
+def test_every_number_has_one_item_in_a_planned_chapter():
+    assert sorted(ITEMS) == sorted(EXPECTED)
+    assert sum(len(chapter.items) for chapter in CHAPTERS.values()) == len(EXPECTED)
+    assert set(CHAPTERS) == set(PLANNED)
+
+
+def test_without_a_river_only_the_constants_are_made_and_nothing_else_is_written(tmp_path):
+    results = Results({"cast": asdict(Cast.of(Study())), "files": {}, "scenes": []})
+    rows = [write_item(item, results, tmp_path) for item in ITEMS.values()]
+    assert {row["item"] for row in rows if row["status"] == "made"} == {
+        "Figure 6",
+        "Table 1",
+        "Table 7",
+    }
+    assert all(row["waiting_for"] for row in rows if row["status"] == "waiting")
+    assert len(list(tmp_path.iterdir())) == 9
+
+
+def scored_results(folder, simulated):
+    """Manual endmembers err by 0.1 and automatic ones by 0.2; every other row is a trap."""
+    (folder / "x").touch()
+    river = dict.fromkeys(("corridor", "scenes"), "x") | {
+        "simulated": simulated,
+        "validation": {2015: {"date": "2015-06-26", "points": "x"}},
+        "comparisons": ["selection"],
+        "comparison_options": {"samples": "x"},
+    }
+    cast, files = Cast.of(build_study({"rivers": {"a": river}}, folder / "study.yaml")), {}
+    match = {"reference": "2015", "sensor": "msi", "date": "2015-07-11"}
+    for choice, error in zip(cast.choices["selection"], (0.1, 0.2), strict=True):
+        scores = [
+            match | {"method": method, "subset": subset, "class": cover, "mae": mae + step}
+            for method, subset, mae in (
+                ("thresholds", "all", 0.7),
+                ("spectral_angle", "all", error + 0.3),
+                ("thesis", "mixed", 0.8),
+                ("thesis", "all", error),
+            )
+            for cover, step in (("gravel", -0.01), ("vegetation", 0.01), ("water", 0), ("all", 0))
+        ]
+        matches = [match | {"endmember_date": "2015-07-11"}]
+        for name, rows in (("pixel_scores", scores), ("matches", matches)):
+            path = folder / f"{choice['choice']}_{name}.csv"
+            write_table(path, rows)
+            files[f"{choice['run']}/validation/{name}.csv"] = str(path)
+    return Results({"cast": json.loads(json.dumps(asdict(cast))), "files": files, "scenes": []})
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_our_errors_stand_beside_the_published_ones(tmp_path, simulated):
+    entry = write_item(ITEMS["Table 9"], scored_results(tmp_path, simulated), tmp_path)
+    rows = read_rows(tmp_path / "table_09.csv")
+    columns = ("endmembers", "gravel_mae", "mean_mae", "published_mean_mae")
+    assert [[row[column] for column in columns] for row in rows] == [
+        ["manual", "0.09", "0.1", "0.09"],
+        ["automatic", "0.19", "0.2", "0.106"],
+    ]
+    assert entry["published"].startswith("Published")
+    assert (rows[0].get("data_origin") == entry["data_origin"] == "simulated") == simulated
+
+
+def test_the_angle_mapper_is_set_against_unmixing_with_the_same_endmembers(tmp_path):
+    rows = ITEMS["Table 15"].make(scored_results(tmp_path, False)).rows
+    errors = rows.set_index(["endmembers", "method"]).mean_mae.to_dict()
+    assert errors == {
+        ("manual", "unmixing"): 0.1,
+        ("manual", "angle"): 0.4,
+        ("automatic", "unmixing"): 0.2,
+        ("automatic", "angle"): 0.5,
+    }
+
+
+@pytest.mark.parametrize("simulated", [False, True])
+def test_only_a_real_place_has_coordinates(tmp_path, simulated):
+    box = shapely.box(499_900, 5_100_000, 500_100, 5_100_200)
+    write_layout(tmp_path / "layout.gpkg", Layout("EPSG:32633", box, box, box))
+    cast = asdict(Cast.of(Study())) | {"simulated": ["a"] * simulated}
+    files = {"a/grid/corridor.gpkg": str(tmp_path / "layout.gpkg")}
+    found = position(Results({"cast": cast, "files": files, "scenes": []}), "a", box)
+    assert found == ({} if simulated else pytest.approx({"longitude": 15, "latitude": 46.05}, 1e-3))
+
+
+def test_no_text_of_a_wide_table_overlaps_or_leaves_the_page():
+    names = ["Soča below the weir at low water", "b"]
+    numbers = {f"vegetation_{n}_mae": [-0.1234, np.nan] for n in range(8)}
+    figure = table_figure(pd.DataFrame({"reference": names} | numbers))
+    caption(figure, "Table 1. " + "A long heading " * 9, ["A long note. " * 30], "Published: 1.")
+    boxes = [text.get_window_extent() for text in (*figure.texts, *figure.axes[0].texts)]
+    assert all(figure.bbox.contains(*box.min) and figure.bbox.contains(*box.max) for box in boxes)
+    assert all(box.padded(-0.5).count_overlaps(boxes) == 1 for box in boxes)
+
+
+def test_the_target_makes_what_open_data_allow_and_names_what_the_rest_needs(small_study):
+    day = read_rows(small_study.with_name("scenes.csv"))[0]["date"]
+    pairs = [{"before": day, "after": "2021-01-01"}]
+    change_river(small_study, method="thesis", dem=None, section_km=5, change={"pairs": pairs})
+    folder = run_study(small_study, "thesis") / "thesis"
+    rows = {row["item"]: row for row in read_rows(folder / "index.csv")}
+    assert list(rows) == EXPECTED
+    made = {item for item, row in rows.items() if row["status"] == "made"}
+    assert {"Figure 5", "Figure 14", "Figure 22", "Figure 33", "Appendix A"} <= made
+    for item in made:
+        assert (folder / rows[item]["pdf"]).read_bytes().startswith(b"%PDF")
+        assert (folder / rows[item]["png"]).read_bytes().startswith(b"\x89PNG")
+        assert read_rows(folder / rows[item]["csv"])
+    assert len(list(folder.rglob("*.pdf"))) == len(made)
+    for item, needed in (
+        ("Figure 8", "`orthophoto`"),
+        ("Figure 18", "`endmember_count`"),
+        ("Figure 34", "second river"),
+        ("Figure 39", "`change.pairs`"),
+    ):
+        assert needed in rows[item]["waiting_for"]
+
+    series = {row["date"]: row for row in read_rows(folder.parent / "simulated_river/series.csv")}
+    for row in read_rows(folder / rows["Appendix A"]["csv"]):
+        assert float(row["gravel_ha"]) == pytest.approx(
+            float(series[row["date"]]["gravel_ha"]), 1e-3
+        )
+    assert "Waiting for" in (folder / "index.html").read_text()
