@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from matplotlib.lines import Line2D
 
+from gravelbar.figures.maps import unobserved_key
 from gravelbar.figures.palette import INK
 from gravelbar.figures.thesis import maps
 from gravelbar.figures.thesis.sheets import add_legend
@@ -141,7 +142,8 @@ def checked_pixels(results: Results) -> Made:
         parts.append(own)
     rows = filled(pd.concat(parts), f"a pair of {results.reach} with a patch of real change")
     labels = {"yes": "Confirmed", "no": "Not confirmed"}
-    add_legend(figure, [Line2D([], [], ls="", c=INK, label=labels[v], **marks[v]) for v in marks])
+    keys = [Line2D([], [], ls="", c=INK, label=labels[v], **marks[v]) for v in marks]
+    add_legend(figure, [*keys, unobserved_key()])
     maps.colour_bars(figure, panels, {maps.CHANGE_LABEL: shown})
     confirmed = (rows.confirmed == "yes").sum()
     return Made(rows, figure, [f"{confirmed} of {len(rows)} confirmed, in all transitions."])

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
@@ -16,10 +15,17 @@ from numpy.typing import NDArray
 from gravelbar.dated_cover import DatedCover
 from gravelbar.endmembers import CLASSES
 from gravelbar.figures.images import muted, overview, true_colour
-from gravelbar.figures.maps import HALO, draw_image, draw_outlines, finish_map
-from gravelbar.figures.palette import CLASS_COLOURS, INK, UNOBSERVED
+from gravelbar.figures.maps import (
+    HALO,
+    draw_image,
+    draw_outlines,
+    draw_unobserved,
+    finish_map,
+    unobserved_key,
+)
+from gravelbar.figures.palette import CLASS_COLOURS, INK
 from gravelbar.figures.style import PAGE_WIDTH_IN, change_colours, fraction_colours, new_figure
-from gravelbar.figures.thesis.sheets import add_legend, patches
+from gravelbar.figures.thesis.sheets import add_legend
 from gravelbar.grid import Bounds, Window
 from gravelbar.pixels import PixelSet
 from gravelbar.scene import Scene
@@ -57,28 +63,30 @@ def map_panels(
 
     cols = cols or max(range(min(len(titles), 2), len(titles) + 1), key=side_for)
     rows = -(-len(titles) // cols)
-    height = rows * (side_for(cols) * aspect + _TITLE_IN) + below + 0.05
+    height = rows * (side_for(cols) * aspect + _TITLE_IN) + below + 0.3
     figure, grid = new_figure(rows, cols, height=height, squeeze=False)
     for spare in grid.flat[len(titles) :]:
         spare.remove()
     for n, (axes, title) in enumerate(zip(grid.flat, titles, strict=False)):
-        frame(axes, view, title, furniture=n == 0)
+        frame(axes, view, title, furniture=n == (rows - 1) * cols)
     return figure, list(grid.flat[: len(titles)])
 
 
 def frame(axes: Axes, view: Bounds, title: str, furniture: bool = True) -> None:
-    finish_map(axes, view, furniture=furniture)
+    finish_map(axes, view, furniture=furniture, scale_below=True)
     axes.set_title(title, size=8)
     axes.set_autoscale_on(False)
 
 
 def draw_pixels(axes: Axes, pixels: PixelSet, values: NDArray, **options: Any) -> Any:
-    """Only what the frame shows."""
+    return draw_image(axes, *overview(pixels, values, _shown(axes, pixels)), **options)
+
+
+def _shown(axes: Axes, pixels: PixelSet) -> Window:
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     row, col = map(math.floor, pixels.grid.position(left, top))
     last_row, last_col = map(math.ceil, pixels.grid.position(right, bottom))
-    window = Window(row, col, last_row - row, last_col - col)
-    return draw_image(axes, *overview(pixels, values, window), **options)
+    return Window(row, col, last_row - row, last_col - col)
 
 
 def draw_scene(axes: Axes, scene: Scene, pale: bool = False) -> None:
@@ -88,7 +96,8 @@ def draw_scene(axes: Axes, scene: Scene, pale: bool = False) -> None:
 
 def draw_change(axes: Axes, pixels: PixelSet, values: NDArray) -> Any:
     axes.set_facecolor("#E3E3E3")  # so that an unchanged corridor shows
-    draw_pixels(axes, pixels, np.zeros(len(pixels)), cmap=ListedColormap([UNOBSERVED]))
+    hidden, grid = overview(pixels, np.isnan(values), _shown(axes, pixels))
+    draw_unobserved(axes, hidden > 0.5, grid)
     return draw_pixels(axes, pixels, values, cmap=change_colours(), vmin=-1, vmax=1)
 
 
@@ -194,15 +203,16 @@ def change_beside_reference(pairs: Mapping[str, tuple[PixelSet, NDArray, NDArray
     for axes, (pixels, values) in zip(panels, maps, strict=True):
         shown = draw_change(axes, pixels, values)
     if any(np.isnan(values).any() for _, values in maps):
-        add_legend(figure, patches({"Not observed": UNOBSERVED}))
+        add_legend(figure, [unobserved_key()])
     colour_bars(figure, panels, {CHANGE_LABEL: shown})
     return figure
 
 
 def colour_bars(figure: Figure, panels: Sequence[Axes], images: Mapping[str, Any]) -> None:
     """In a row under all the maps."""
-    *_, (label, image) = images.items()
-    holder = figure.colorbar(image, ax=list(panels), location="bottom", aspect=60, pad=0.03).ax
+    # An unseen bar makes the layout leave room for the row.
+    first = next(iter(images.values()))
+    holder = figure.colorbar(first, ax=list(panels), location="bottom", aspect=60, pad=0.03).ax
     holder.set_axis_off()
     for artist in holder.collections:
         artist.set_visible(False)
