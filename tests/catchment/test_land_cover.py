@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gravelbar.catchment.assessment import Assessment, sample_size, stratified_points
+from gravelbar.catchment.assessment import Assessment, area_rows, sample_size, stratified_points
 from gravelbar.catchment.cover_change import CoverTally, change_layers
 from gravelbar.catchment.legend import KRKONOSE, Legend
 from gravelbar.catchment.samples import Samples, hold_out
@@ -136,3 +136,11 @@ def test_a_stratum_without_points_has_no_estimate(hectares, estimated):
     points = np.ones(9, int)
     areas, _ = Assessment([1, 2], points, points, np.array([100, hectares])).areas()
     assert np.isfinite(areas).tolist() == estimated
+
+
+def test_faultless_points_give_no_interval_of_zero_width():
+    points, hectares = np.repeat([1, 2], 5), np.array([30.0, 10.0])
+    assessment = Assessment([1, 2], points, points, hectares)
+    rows = list(area_rows(assessment, hectares, np.zeros(2), Legend.of_labels("12")))
+    assert [row["area_ha"] for row in rows] == [30, 10]
+    assert all(np.isnan(row["high_ha"]) for row in rows)

@@ -106,6 +106,8 @@ def area_rows(
 ) -> Iterator[Row]:
     """Overlays are taken as exact."""
     areas, margins = assessment.areas()
+    # Points that happen to show no error do not make an area exact.
+    margins = np.where((margins == 0) & (classified_ha > 0), np.nan, margins)
     for n, entry in enumerate(legend.classes):
         mapped, area = classified_ha[n] + burnt_ha[n], areas[n] + burnt_ha[n]
         if mapped > 0 or area > 0:

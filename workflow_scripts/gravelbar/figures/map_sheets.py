@@ -91,7 +91,8 @@ class MapSheet:
         if np.isfinite(values[~pale]).any():
             ticks = MaxNLocator(4, integer=whole, min_n_ticks=1)
             # Hung from the map like a key, so that maps with either stay in line.
-            inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, axes.transAxes)
+            corner: Any = axes.transAxes
+            inches = axes.figure.dpi_scale_trans + ScaledTranslation(0, 0, corner)
             frame = blended_transform_factory(axes.transAxes, inches)
             bar = axes.inset_axes((0.1, -0.16, 0.8, 0.09), transform=frame)
             axes.figure.colorbar(shown, bar, orientation="horizontal", label=label, ticks=ticks)
