@@ -12,9 +12,11 @@ from gravelbar.workflow.checkpoints import repair_checkpoints
 from gravelbar.workflow.configuration import study_of
 from gravelbar.workflow.products import Products
 from gravelbar.workflow.runs import Runs
+from gravelbar.workflow.scheduling import repair_scheduler
 from gravelbar.workflow.steps import RUN_STEP, Steps
 
 repair_checkpoints()
+repair_scheduler()
 STUDY = study_of(config, workflow.configfiles)
 RUNS = Runs(STUDY)
 PRODUCTS = Products(RUNS, rules, checkpoints)

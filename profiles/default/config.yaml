@@ -2,6 +2,7 @@
 show-failed-logs: true
 # Jobs are many and short; solving for the best order would take longer than they do.
 scheduler: greedy
+scheduler-subsample: 64
 rerun-incomplete: true
 # At most this many scenes are fetched at once.
 resources:

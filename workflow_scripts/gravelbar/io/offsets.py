@@ -87,7 +87,7 @@ def _sample(dataset: Any, index: int) -> list[Any]:
             parts.append(
                 dataset.read(index, window=dataset.block_window(index, row, col), masked=True)
             )
-            count += np.count_nonzero(parts[-1].filled(0))
+            count += int(np.count_nonzero(parts[-1].filled(0)))
         if count >= _SAMPLE_SIDE**2 / 2 and len(parts) > _FEWEST_BLOCKS:
             break
     return parts

@@ -57,7 +57,7 @@ def match_chips(reference: NDArray, subject: NDArray) -> Matches:
 
 
 def _feathered(valid: NDArray) -> NDArray:
-    weights = valid.astype(np.float32)
+    weights: NDArray = valid.astype(np.float32)
     for axis in (0, 1):
         weights = sum((np.roll(weights, step, axis) for step in (-2, -1, 1, 2)), weights) / 5
     return valid * np.maximum(2 * weights - 1, 0)

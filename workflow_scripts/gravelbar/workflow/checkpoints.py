@@ -17,7 +17,7 @@ from snakemake.io import is_flagged
 
 
 def repair_checkpoints() -> None:
-    DAG.update_checkpoint_dependencies = _expand  # type: ignore[method-assign,assignment]
+    DAG.update_checkpoint_dependencies = _expand
 
 
 async def _expand(dag: Any, jobs: Iterable[Any] | None = None) -> bool:
