@@ -1,11 +1,10 @@
 # Catchments: annual composites here; land cover and forest in the files included at the end.
 
-import re
-
+from gravelbar.study.catchment import Catchment
 from gravelbar.workflow.catchment_years import CatchmentYears
 
 YEARS = CatchmentYears(RUNS, PRODUCTS, checkpoints)
-CATCHMENT_NAMES = "|".join(map(re.escape, STUDY.catchments)) or "(?!)"
+CATCHMENT_NAMES = RUNS.pattern(Catchment)
 CATCHMENT_ZONES = upstream(
     rules.rasterise_corridor.output.zones, resolution=lambda w: RUNS[w.name].resolution_m
 )
@@ -13,11 +12,6 @@ CATCHMENT_ZONES = upstream(
 
 wildcard_constraints:
     year=r"\d\d\d\d",
-
-
-# A catchment has these two products at a river's paths, and so shares the rules that read them.
-ruleorder: outline_catchment > build_corridor
-ruleorder: catalogue_composites > catalogue_scenes
 
 
 rule simulate_catchment:

@@ -8,6 +8,7 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).parent / "workflow_sc
 
 from snakemake.settings.types import DeploymentMethod
 
+from gravelbar.study.river import River
 from gravelbar.workflow.checkpoints import repair_checkpoints
 from gravelbar.workflow.configuration import study_of
 from gravelbar.workflow.products import Products
@@ -22,10 +23,12 @@ RUNS = Runs(STUDY)
 PRODUCTS = Products(RUNS, rules, checkpoints)
 step = Steps(RUNS, DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method)
 upstream = PRODUCTS.upstream
+# For the rules whose paths a catchment uses too.
+RIVER_NAMES = RUNS.pattern(River)
 
 
 wildcard_constraints:
-    name=RUNS.pattern,
+    name=RUNS.pattern(),
     date=r"\d\d\d\d-\d\d-\d\d",
     sensor="msi|oli|etm|tm",
     resolution=r"\d+",

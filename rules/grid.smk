@@ -15,6 +15,8 @@ rule build_corridor:
         layout="results/{name}/grid/corridor.gpkg",
     log:
         "logs/{name}/build_corridor.log",
+    wildcard_constraints:
+        name=RIVER_NAMES,
     conda:
         "../envs/analysis.yaml"
     params:

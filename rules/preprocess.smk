@@ -144,6 +144,8 @@ checkpoint catalogue_scenes:
         catalogue="results/{name}/scenes.csv",
     log:
         "logs/{name}/catalogue_scenes.log",
+    wildcard_constraints:
+        name=RIVER_NAMES,
     conda:
         "../envs/raster.yaml"
     params:

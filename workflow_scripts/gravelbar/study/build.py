@@ -19,7 +19,7 @@ SIMULATED_INPUTS = {
     "gauge": "gauge.csv",
     "sites": "sites.gpkg",
 }
-RESERVED_NAMES = ("thesis", "stac", "provenance")
+RESERVED_NAMES = ("thesis", "openstreetmap", "stac", "provenance")
 # Names become folders and wildcard values.
 _NAME = re.compile(r"\w(?:[\w .,'()+&-]{0,78}[\w)])?")
 

@@ -8,7 +8,6 @@ from pydantic import (
     Field,
     TypeAdapter,
     ValidationInfo,
-    computed_field,
     field_validator,
     model_validator,
 )
@@ -189,7 +188,6 @@ class CatchmentSimulation(Settings):
 
 class Catchment(Area, SceneSettings):
     reference: ClassVar[dict[str, Any]] = {}  # type: ignore[misc]  # rivers only
-    widen_m: ClassVar[float] = 0  # as for `corridor`
     required_bands: ClassVar[tuple[str, ...]] = ("red", "nir")
 
     area: InputFile
@@ -220,12 +218,6 @@ class Catchment(Area, SceneSettings):
     """How forest change is found."""
     simulate: CatchmentSimulation | None = None
     """Simulate inputs into `results/<name>/simulation/`, for the other keys to name."""
-
-    @computed_field  # type: ignore[prop-decorator]
-    @property
-    def corridor(self) -> str:
-        """Snakemake asks for the input of a river's outline rule before it rules that out."""
-        return self.area
 
     def resolution_of(self, sensor: str) -> int:
         return self.resolution_m

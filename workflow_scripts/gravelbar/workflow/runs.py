@@ -36,10 +36,10 @@ class Runs:
     def __getitem__(self, name: str) -> Any:
         return self.settings[name]
 
-    @property
-    def pattern(self) -> str:
-        """Matches the `name` wildcard."""
-        return "|".join(map(re.escape, self.settings))
+    def pattern(self, kind: type = object) -> str:
+        """Matches the `name` wildcard of the runs whose settings are of this kind."""
+        names = (name for name, run in self.settings.items() if isinstance(run, kind))
+        return "|".join(map(re.escape, names)) or "(?!)"
 
     def value(self, name: str, key: str) -> Any:
         """A setting as plain data, by dotted key; None inside a group that is absent."""
