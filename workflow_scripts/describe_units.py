@@ -8,6 +8,7 @@ from gravelbar.workflow.job import Job
 
 MIN_COVERED = 0.98  # of the valley bottom
 MIN_KAPPA = 0.7
+MAX_KAPPA_LOST = 0.05  # to the rules
 CLASSIFIERS = {"svm": "A support-vector machine", "random_forest": "A random forest"}
 CAPTIONS = {
     "units.png": "The seven riverscape units.",
@@ -90,7 +91,12 @@ def add_accuracy(section: Section, target: str, record: dict, scores: list[dict[
             f"The {target} reach a kappa of {kappa:.2f} by area and {float(by_count['kappa']):.2f} "
             f"by count, on {by_area['objects']} objects apart from the training."
         )
-        if kappa < MIN_KAPPA:
+        if (before := float(scores[0]["kappa"] or "nan")) > kappa + MAX_KAPPA_LOST:
+            section.warnings.append(
+                f"The rules lowered kappa from {before:.2f}. If they made floodplain of side "
+                "channels or distant bars, raise `refinement.far_m`."
+            )
+        elif kappa < MIN_KAPPA:
             section.warnings.append(
                 f"With so low a kappa, the areas of the {target} are rough. Add samples where the "
                 "map is wrong, or try other features."
