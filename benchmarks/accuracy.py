@@ -5,7 +5,6 @@
 The workflow prepares the scenes with its defaults, and every method gets the same ones.
 """
 
-import argparse
 from collections import defaultdict
 from dataclasses import replace
 from functools import partial
@@ -14,12 +13,11 @@ from typing import Any
 
 import numpy as np
 import shapely
-from harness import DATA, cpu_seconds, print_table, run_study
+from harness import DATA, cpu_seconds, print_table, run_parts, run_study
 from kouga_reference import reference_fractions
 from numpy.typing import NDArray
 from painted_rivers import painted_river, real_spectra
 from rivals import ABLATIONS, METHODS, Case, as_adaptive, cases
-from threadpoolctl import threadpool_limits
 
 from gravelbar.corridor import Corridor
 from gravelbar.endmembers import CLASSES
@@ -248,13 +246,5 @@ def speed(workdir: Path) -> None:
     print_table("CPU seconds, start-up aside", rows)
 
 
-PARTS = {part.__name__: part for part in (simulated, tiber, averaged, kouga, speed)}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workdir", type=Path)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    options = parser.parse_args()
-    with threadpool_limits(1):
-        for part in options.parts or PARTS:
-            PARTS[part](options.workdir.absolute())
+    run_parts(__doc__, simulated, tiber, averaged, kouga, speed)

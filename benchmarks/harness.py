@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import argparse
 import resource
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import yaml
+from threadpoolctl import threadpool_limits
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -43,3 +45,15 @@ def print_table(title: str, rows: Sequence[Mapping[str, Any]]) -> None:
     print(f"\n{title}\n\n| {' | '.join(rows[0])} |\n|{'---|' * len(rows[0])}")
     for row in rows:
         print(f"| {' | '.join(map(str, row.values()))} |", flush=True)
+
+
+def run_parts(description: str | None, *parts: Callable[[Path], None]) -> None:
+    """The command line of a benchmark in parts: WORKDIR [PART ...], on one thread."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("workdir", type=Path)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(by_name))
+    options = parser.parse_args()
+    with threadpool_limits(1):
+        for name in options.parts or by_name:
+            by_name[name](options.workdir.absolute())

@@ -5,7 +5,6 @@
 Each job's figures, start-up included, are the last line of its log.
 """
 
-import argparse
 import re
 import time
 from collections import defaultdict
@@ -14,9 +13,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from harness import DATA, cpu_seconds, print_table, run_study
+from harness import DATA, cpu_seconds, print_table, run_parts, run_study
 from long_river import PASSES, write_long_river
-from threadpoolctl import threadpool_limits
 
 from gravelbar.indices import INDEX_SETS
 from gravelbar.io.corridor_files import read_corridor
@@ -161,13 +159,5 @@ def archives(workdir: Path, counts: tuple[int, ...] = (100, 1000)) -> None:
     print_table("By number of dates", rows)
 
 
-PARTS = {part.__name__: part for part in (tiber, lengths, archives)}
-
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("workdir", type=Path)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    options = parser.parse_args()
-    with threadpool_limits(1):
-        for part in options.parts or PARTS:
-            PARTS[part](options.workdir.absolute())
+    run_parts(__doc__, tiber, lengths, archives)
