@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 Z_90 = 1.645
 # Pixels share the errors of their endmembers, the more so the fewer of them are pure.
 # The correlation is BASE + SLOPE × (summed SD / area), calibrated on simulated rivers.
-BASE, SLOPE, MAX_CORRELATION = 0.07, 1.4, 0.6
+BASE, SLOPE, MAX_CORRELATION = 0.13, 1.3, 0.6
 FILL_SD = 0.15  # of an area filled in from other dates, beyond how much those dates differ
 
 
