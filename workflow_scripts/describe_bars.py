@@ -72,6 +72,6 @@ def warnings(bars: Features, has_bed: bool) -> list[str]:
     if (cut := shares @ bars.attributes["cut_by_corridor"]) > 0.5:
         return [
             f"Bars that reach the corridor's edge hold {cut:.0%} of the bars' area, and may be "
-            "larger than outlined. Raise `buffer_m` to see them whole."
+            "larger than outlined. Unless that is only at the reach's ends, raise `buffer_m`."
         ]
     return []

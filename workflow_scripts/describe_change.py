@@ -67,7 +67,7 @@ def main(job: Job) -> None:
 def finding(span: str, transitions: Sequence[Mapping[str, str]]) -> str:
     area = {(t["from_class"], t["to_class"]): float(t["real_significant_ha"]) for t in transitions}
     return (
-        f"Real change from {span}: {area['gravel', 'water']:.1f} ha of gravel became water and "
+        f"From {span}, as seen: {area['gravel', 'water']:.1f} ha of gravel became water and "
         f"{area['gravel', 'vegetation']:.1f} ha vegetation; {area['water', 'gravel']:.1f} ha of "
         f"water and {area['vegetation', 'gravel']:.1f} ha of vegetation became gravel."
     )

@@ -9,6 +9,8 @@ from gravelbar.io.result_tables import read_result_table
 from gravelbar.section import Exhibit, Section
 from gravelbar.workflow.job import Job
 
+UNEVEN_SHARE = 0.03
+
 
 def main(job: Job) -> None:
     series = read_result_table(job.input("series"))
@@ -37,6 +39,7 @@ def main(job: Job) -> None:
             warnings.append(
                 f"No {label} scene shows {unseen:.1f} ha of the corridor. Its areas leave them out."
             )
+    warnings += _uneven_corridors(series)
     figures = [Exhibit(job.input("plot"), "Area of each class, hidden pixels filled in.")]
     labels = [SENSOR_LABELS[path.stem] for path in job.inputs("endmembers")]
     for label, fractions, sheet in zip(
@@ -51,3 +54,15 @@ def main(job: Job) -> None:
     notes = ["The gravel class also holds sand, rock, bare soil and built-up land."]
     section = Section("Cover and endmembers", [finding], warnings, notes, figures, tables)
     write_record(job.output("section"), section)
+
+
+def _uneven_corridors(series: list[dict[str, str]]) -> list[str]:
+    parts = "gravel_ha", "vegetation_ha", "water_ha", "never_seen_ha"
+    totals = {row["sensor"]: sum(float(row[part]) for part in parts) for row in series}
+    if min(totals.values()) >= (1 - UNEVEN_SHARE) * max(totals.values()):
+        return []
+    listed = " and ".join(f"{ha:.1f} ha for {SENSOR_LABELS[s]}" for s, ha in totals.items())
+    return [
+        f"In whole pixels the corridor has {listed}. The classes along its edge, mostly "
+        "vegetation, differ between the sensors by as much."
+    ]

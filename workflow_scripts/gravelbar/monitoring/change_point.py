@@ -17,6 +17,7 @@ CONFIRMED_SHARE = 0.4  # of the step, which matched dates must show
 _SLACK = 3  # dates by which the step may move
 _PLAUSIBLE_MISFIT = 6  # twice the log of a likelihood ratio of 20
 _LEVEL_TOLERANCE = 0.15  # standard deviations
+_AUTUMN_SHADE = 0.35  # reached at the end of September, in the north
 _CONTEXT_DAYS = 400
 _LEAF_ON_DAYS = (-25, 85)  # from midsummer
 
@@ -125,7 +126,10 @@ def is_confirmed(
         anniversary = (np.abs(within_half_a_year(span)) <= 20) & (span > 300)
         fair &= anniversary | (leafy[before] & leafy[after])
     else:
-        fair &= sign * shade >= 0
+        strict = fair & (sign * shade >= 0)
+        enough = min(len(set(before[strict])), len(set(after[strict]))) >= MIN_PAIRS
+        # Or digging in late summer would stay unreported until spring.
+        fair = strict if enough else fair & (sign * shade >= -_AUTUMN_SHADE)
         shown = np.minimum(shown, sign * (water[before] - water[after]))
     cost = span / 365 + np.abs(rise) / 2 + 3 * np.abs(shade) + 2 * ~(inside[before] & inside[after])
     pairs: list[float] = []

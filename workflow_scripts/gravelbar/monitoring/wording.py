@@ -34,7 +34,7 @@ def findings(events: Rows, river: Mapping[str, str], offsets: Rows, dates: int) 
     if len(events) > LISTED_EVENTS:
         lines.append(f"events.csv lists all {len(events)} events.")
     if not events and dates >= FEWEST_DATES:
-        lines.append("No lasting removal or deposition of gravel was found.")
+        lines.append("No lasting removal or deposition of gravel was confirmed.")
     if river["adjusted_mean_ha"]:
         level = level_text(river["quantity"], float(river["reference_level"]))
         lines.append(

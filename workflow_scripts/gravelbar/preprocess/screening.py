@@ -40,6 +40,11 @@ def assess(
             f"It shows only {observed_share:.1%} of the corridor; "
             f"`clouds.min_observed_share` asks for {min_observed_share:.0%}."
         )
+    elif _has_red_and_nir_swapped(scene):
+        reason = (
+            "Much of its land is far brighter in the red than in the near infrared, as no ground "
+            "is. Check the order of its `bands`."
+        )
     quality = {
         "reason": reason,
         "observed_share": observed_share,
@@ -54,3 +59,9 @@ def assess(
         "greenness": float(np.nanquantile(compute_index("ndvi", clear.by_name()), 0.75)),
         "dark_blue": float(np.quantile(clear.band("blue"), 0.01)),
     }
+
+
+def _has_red_and_nir_swapped(scene: Scene) -> bool:
+    red, nir, swir1 = (scene.band(name)[scene.observed] for name in ("red", "nir", "swir1"))
+    # Muddy water is redder too, but dark in the shortwave infrared.
+    return bool(((red > 2 * nir) & (swir1 > 0.1)).mean() > 0.1)
