@@ -81,6 +81,7 @@ rivers:
         etm: [2015-07-09]
         oli: [2015-07-17, 2020-04-25]
       name_satellites: true
+      flood_date: 2018-10-29
       excavation_date: 2019-11-15
     buffer_m: 40
     reference: {msi: 2015-07-11, oli: 2015-07-17}
@@ -88,7 +89,7 @@ rivers:
       plots:
         date: 2015-06-26
         points: results/simulated_reach/simulated/2015-06-26/points.gpkg
-        max_gap_days: 14
+        max_gap_days: 15
       field:
         date: 2020-04-25
         polygons: results/simulated_reach/simulated/2020-04-25/field_plots.gpkg

@@ -11,8 +11,9 @@ import shapely
 from gravelbar.errors import StudyError
 from gravelbar.io.study_files import read_study
 from gravelbar.io.vectors import read_features
-from gravelbar.simulate import references
+from gravelbar.simulate import references, survey
 from gravelbar.simulate.river import SimulatedRiver
+from gravelbar.simulate.valley import WATER
 from gravelbar.study.build import build_study
 from gravelbar.study.simulation import Simulation
 from gravelbar.thesis.cast import Cast
@@ -88,3 +89,9 @@ def test_simulated_references_agree_with_the_truth():
         inside = shapely.get_coordinates(shapely.point_on_surface(features.geometries))
         rows, cols = np.floor(grid.position(*inside.T)).astype(int)
         assert list(names[cover[rows, cols]]) == list(features.attributes["class"])
+
+
+def test_a_dated_orthophoto_has_the_pit_where_the_scenes_have_it():
+    river, day = SimulatedRiver(Simulation(seed=1, length_km=2.8)), date(2020, 9, 5)
+    cover = survey.orthophoto(river, day)[2]
+    assert (cover[::2, ::2][river.valley.pit] == WATER).all()

@@ -50,9 +50,9 @@ class SimulatedRiver:
         self.valley = Valley(settings, cell_m)
         self.surface = Surface(self.valley, library)
         self.day_count = max((settings.end - settings.start).days, 0) + 1
-        self.flood_day = settings.start + timedelta(round(0.42 * self.day_count))
-        usual_day = settings.start + timedelta(round(0.68 * self.day_count))
-        self.digging_day = settings.excavation_date or usual_day
+        flood, digging = (timedelta(round(share * self.day_count)) for share in (0.42, 0.68))
+        self.flood_day = settings.flood_date or settings.start + flood
+        self.digging_day = settings.excavation_date or settings.start + digging
 
     @cached_property
     def stages(self) -> NDArray:

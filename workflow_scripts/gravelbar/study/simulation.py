@@ -36,6 +36,8 @@ class Simulation(Settings):
     """Standard deviation of each date's position error."""
     flood: bool = True
     """A flood moves one bend's channel and bars."""
+    flood_date: date | None = None
+    """When it comes. By default, about two fifths into the series."""
     excavation_m2: float = Field(6000, ge=0)
     """Area of gravel that is dug out of one bar."""
     excavation_date: date | None = None
@@ -43,7 +45,7 @@ class Simulation(Settings):
 
     @model_validator(mode="after")
     def _within_the_series(self) -> Self:
-        for day in (self.excavation_date, *chain(*self.scene_dates.values())):
+        for day in (self.flood_date, self.excavation_date, *chain(*self.scene_dates.values())):
             if day and not self.start <= day <= self.end:
                 raise ValueError(f"{day} is not between `start` and `end`. Move one of them")
         return self

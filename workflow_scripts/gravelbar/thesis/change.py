@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from matplotlib.lines import Line2D
 
-from gravelbar.figures.maps import unobserved_key
+from gravelbar.figures.maps import HALO, unobserved_key
 from gravelbar.figures.palette import INK
 from gravelbar.figures.thesis import maps
 from gravelbar.figures.thesis.sheets import add_legend
@@ -138,7 +138,9 @@ def checked_pixels(results: Results) -> Made:
         own = pd.DataFrame({"pair": title, "x": x, "y": y} | points.attributes)
         own["confirmed"] = np.where(own.confirmed, "yes", "no")
         for verdict, found in own.groupby("confirmed"):
-            axes.plot(found.x, found.y, ls="", c=INK, ms=4.5, mew=0.8, **marks[verdict])
+            axes.plot(
+                found.x, found.y, ls="", c=INK, ms=4.5, mew=0.8, path_effects=HALO, **marks[verdict]
+            )
         parts.append(own)
     rows = filled(pd.concat(parts), f"a pair of {results.reach} with a patch of real change")
     labels = {"yes": "Confirmed", "no": "Not confirmed"}

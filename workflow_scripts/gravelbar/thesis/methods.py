@@ -239,8 +239,8 @@ def times_by_resolution(results: Results) -> Made:
         for each in choices
     )
     note = (
-        f"The whole job for {key_label(key)}, from its log: start-up, reading and writing take "
-        "most of it. Times differ from run to run."
+        f"The whole job for {key_label(key)}, from its log, with start-up, reading and "
+        "writing. Times differ from run to run."
     )
     return Made(rows, notes=[note])
 

@@ -19,7 +19,7 @@ def _areas(results: Results) -> list[str]:
 
 @CHAPTER.figure(13, "The areas in which registration was measured")
 def registration_areas(results: Results) -> Made:
-    panels, rows, credits = {}, [], []
+    panels, rows = {}, []
     for area in _areas(results):
         if not (keys := results.scenes_of(area)):
             raise Waiting(f"a usable reference scene of {area}")
@@ -32,7 +32,8 @@ def registration_areas(results: Results) -> Made:
             title += f"\n{abs(y):.2f}° {'NS'[y < 0]}, {abs(x):.2f}° {'EW'[x < 0]}"
         panels[title] = results.scene(area, keys[0]), corridor, points
         rows.append({"area": area, "scene": keys[0], "tie_points": len(points)} | place)
-        credits.append(results.credit(area, keys))
+    scenes = [str(row["scene"]) for row in rows]
+    credits = (results.credit(area, scenes) for area in _areas(results))
     notes = ["Each on its reference date.", *dict.fromkeys(credits)]
     return Made(pd.DataFrame(rows), separate_maps(panels), notes)
 

@@ -220,4 +220,6 @@ def colour_bars(figure: Figure, panels: Sequence[Axes], images: Mapping[str, Any
     for n, (label, image) in enumerate(images.items()):
         start = (1 - share * len(images)) / 2 + share * (n + 0.08)
         bar = holder.inset_axes((start, 0, 0.84 * share, 1))
-        figure.colorbar(image, bar, orientation="horizontal", label=label)
+        figure.colorbar(
+            image, bar, orientation="horizontal", label=label, ticks=MaxNLocator(4, steps=[2.5, 5])
+        )

@@ -34,7 +34,7 @@ def shifts(rows: Any) -> Figure:
     areas, satellites = list(rows.groupby("area", sort=False)), sorted(rows.satellite.unique())
     cols = min(len(areas), 3)
     down = -(-len(areas) // cols)
-    height = down * (min(6.9 / cols, 3.2) + 0.75)
+    height = down * (min(6.5 / cols, 3.2) + 0.95 + 0.13 * len(satellites))
     figure, grid = new_figure(down, cols, height=height, squeeze=False, sharey=True)
     reach, handles = 1.15 * max(rows[["dx_m", "dy_m"]].abs().max().max(), 1), {}
     for axes, (area, own) in zip(grid.flat, areas, strict=False):
