@@ -10,13 +10,15 @@ import pytest
 import shapely
 import yaml
 
-from gravelbar.errors import StudyError
+import outline_river
+from gravelbar.errors import GravelbarError, StudyError
 from gravelbar.io import network
 from gravelbar.io.overpass import ask_overpass, named_courses, river_query, water_areas
 from gravelbar.io.vectors import read_features
 from gravelbar.preprocess.river_outline import river_outline
 from gravelbar.study.build import build_study
-from support import gravelbar, jobs_of_run
+from gravelbar.workflow.job import Job
+from support import jobs_of_run
 
 BOX = [15.0, 45.99, 15.03, 46.02]
 EAST_M, NORTH_M = 77_420, 111_100  # per degree there
@@ -146,12 +148,8 @@ def test_a_bad_key_is_the_only_problem_reported(tmp_path, keys, message):
 
 def test_a_study_asks_once_and_credits_the_source(overpass, tmp_path):
     study = tmp_path / "study.yaml"
-
-    def write(name):
-        river = {"openstreetmap": {"name": name, "bbox": BOX, "url": overpass.url}, "scenes": "."}
-        study.write_text(yaml.safe_dump({"rivers": {"a": river, "b": river | {"buffer_m": 30}}}))
-
-    write("Čista")
+    river = {"openstreetmap": {"name": "Čista", "bbox": BOX, "url": overpass.url}, "scenes": "."}
+    study.write_text(yaml.safe_dump({"rivers": {"a": river, "b": river | {"buffer_m": 30}}}))
     jobs_of_run(study, "results/a/sections/sections.gpkg")
     assert jobs_of_run(study, "results/b/grid/corridor.gpkg") == {"build_corridor": 1}
     assert len(overpass.queries) == 1
@@ -160,6 +158,7 @@ def test_a_study_asks_once_and_credits_the_source(overpass, tmp_path):
     centreline = read_features(tmp_path / "results/a/sections/centreline.gpkg")
     assert list(centreline.attributes["direction_from"]) == ["drawn"]
 
-    write("Cista")
-    output = gravelbar("run", study, "results/a/grid/corridor.gpkg", succeeds=False)
-    assert "no river called Cista" in output
+    inputs = {"reply": [str(outline.with_name("reply.json"))]}
+    misspelt = {"source": {"name": ["Cista"], "bbox": BOX}}
+    with pytest.raises(GravelbarError, match="no river called Cista"):
+        outline_river.main(Job("outline_river", inputs, {}, misspelt, {}, 1, False))

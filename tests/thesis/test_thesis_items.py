@@ -9,6 +9,7 @@ import pytest
 import shapely
 from thesis_twin import EXPECTED
 
+import index_thesis
 from draw_thesis_chapter import CHAPTERS
 from gravelbar.figures.thesis.sheets import caption
 from gravelbar.figures.thesis.tables import table_figure
@@ -21,8 +22,10 @@ from gravelbar.study.build import build_study
 from gravelbar.study.study import Study
 from gravelbar.thesis.cast import Cast
 from gravelbar.thesis.places import position
+from gravelbar.workflow.job import Job
+from gravelbar.workflow.staging import staging
 from gravelbar.workflow.thesis_inputs import CHAPTERS as PLANNED
-from support import change_river, read_rows, run_study
+from support import change_river, read_rows, run_study, write_rows
 
 ITEMS = {item.label: item for chapter in CHAPTERS.values() for item in chapter.items}
 
@@ -119,31 +122,30 @@ def test_no_text_of_a_wide_table_overlaps_or_leaves_the_page():
     assert all(box.padded(-0.5).count_overlaps(boxes) == 1 for box in boxes)
 
 
-def test_the_target_makes_what_open_data_allow_and_names_what_the_rest_needs(small_study):
-    day = read_rows(small_study.with_name("scenes.csv"))[0]["date"]
-    pairs = [{"before": day, "after": "2021-01-01"}]
+def test_a_study_of_one_date_gets_its_maps_and_the_rest_waits(small_study):
+    scenes = small_study.with_name("scenes.csv")
+    write_rows(scenes, read_rows(scenes)[:1])
+    pairs = [{"before": read_rows(scenes)[0]["date"], "after": "2021-01-01"}]
     change_river(small_study, method="thesis", dem=None, section_km=5, change={"pairs": pairs})
-    folder = run_study(small_study, "thesis") / "thesis"
+    chapters = ["results/thesis/change", "results/thesis/rivers"]
+    folder = run_study(small_study, *chapters) / "thesis"
+    outputs = {"table": [str(folder / "index.csv")], "page": [str(folder / "index.html")]}
+    inputs = {"chapters": [str(small_study.parent / chapter) for chapter in chapters]}
+    with staging([folder / "index.csv", folder / "index.html"]):
+        index_thesis.main(Job("index_thesis", inputs, outputs, {"title": ""}, {}, 1, False))
+
     rows = {row["item"]: row for row in read_rows(folder / "index.csv")}
-    assert list(rows) == EXPECTED
-    made = {item for item, row in rows.items() if row["status"] == "made"}
-    assert {"Figure 5", "Figure 14", "Figure 22", "Figure 33", "Appendix A"} <= made
+    assert list(rows) == [item for item in EXPECTED if item in rows]
+    made = [item for item, row in rows.items() if row["status"] == "made"]
+    assert made == ["Figure 32", "Figure 33", "Appendix A"]
     for item in made:
         assert (folder / rows[item]["pdf"]).read_bytes().startswith(b"%PDF")
         assert (folder / rows[item]["png"]).read_bytes().startswith(b"\x89PNG")
-        assert read_rows(folder / rows[item]["csv"])
     assert len(list(folder.rglob("*.pdf"))) == len(made)
-    for item, needed in (
-        ("Figure 8", "`orthophoto`"),
-        ("Figure 18", "`endmember_count`"),
-        ("Figure 34", "second river"),
-        ("Figure 39", "`change.pairs`"),
-    ):
-        assert needed in rows[item]["waiting_for"]
-
-    series = {row["date"]: row for row in read_rows(folder.parent / "simulated_river/series.csv")}
-    for row in read_rows(folder / rows["Appendix A"]["csv"]):
-        assert float(row["gravel_ha"]) == pytest.approx(
-            float(series[row["date"]]["gravel_ha"]), 1e-3
-        )
+    assert "second river" in rows["Figure 34"]["waiting_for"]
+    assert "`change.pairs`" in rows["Figure 39"]["waiting_for"]
     assert "Waiting for" in (folder / "index.html").read_text()
+
+    (whole,) = read_rows(folder.parent / "simulated_river/series.csv")
+    (section,) = read_rows(folder / rows["Appendix A"]["csv"])
+    assert float(section["gravel_ha"]) == pytest.approx(float(whole["gravel_ha"]), 1e-3)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -127,7 +128,7 @@ def checked_pixels(results: Results) -> Made:
     figure, panels = maps.map_panels(
         maps.bounds_of(scored[0][1]), [each[0] for each in scored], below=0.45
     )
-    marks = {"yes": {"marker": "o", "mfc": "none"}, "no": {"marker": "x"}}
+    marks: Any = {"yes": {"marker": "o", "mfc": "none"}, "no": {"marker": "x"}}
     parts = []
     for axes, (title, pixels, folder) in zip(panels, scored, strict=True):
         shown = maps.draw_change(

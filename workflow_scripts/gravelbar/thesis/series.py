@@ -1,6 +1,7 @@
 """The long series of one reach: its endmembers, its areas and its gauge."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 import shapely
@@ -49,7 +50,7 @@ def endmember_pixels(results: Results) -> Made:
     figure, panels = maps.scene_maps(view, {key_label(k): results.scene(river, k) for k in keys})
     for axes in panels:
         for cover, own in rows.groupby("class"):
-            style = {"marker": CLASS_MARKERS[cover], "c": CLASS_COLOURS[cover], "mec": "white"}
+            style: Any = {"marker": CLASS_MARKERS[cover], "c": CLASS_COLOURS[cover], "mec": "white"}
             axes.plot(own.x, own.y, ls="", ms=6, mew=0.7, label=cover.capitalize(), **style)
     add_legend(figure, panels[0].get_lines())
     return Made(rows, figure, [results.credit(river, keys)])

@@ -14,7 +14,7 @@ from gravelbar.figures.thesis.sheets import add_legend
 from gravelbar.figures.thesis.spectra import CLASS_MARKERS
 
 LEVEL_LABELS = {"stage_m": "Stage (m)", "discharge_m3s": "Discharge (m³/s)"}
-_STYLES = ({"ls": "-", "marker": "o"}, {"ls": "--", "marker": "s"}, {"ls": ":", "marker": "^"})
+_STYLES: Any = ({"ls": "-", "marker": "o"}, {"ls": "--", "marker": "s"}, {"ls": ":", "marker": "^"})
 _DASHES = ("-", "--", ":", "-.")
 
 
@@ -83,7 +83,7 @@ def area_and_level(rows: Any, daily: Any, cover: str, quantity: str, fit: str = 
     """In time, and with the heading `fit` also against each other."""
     figure, spare = new_figure(height=3.8)
     spare.remove()
-    layout = [["area", "fit"], ["level", "fit"]] if fit else [["area"], ["level"]]
+    layout: Any = [["area", "fit"], ["level", "fit"]] if fit else [["area"], ["level"]]
     panels = figure.subplot_mosaic(layout, width_ratios=(3, 2) if fit else None)
     area, level, label = panels["area"], panels["level"], f"{cover.capitalize()} (ha)"
     area.sharex(level)
