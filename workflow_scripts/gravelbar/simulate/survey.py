@@ -79,9 +79,9 @@ def pure_samples(river: SimulatedRiver, day: date | None = None) -> Features:
 def orthophoto(river: SimulatedRiver, day: date | None = None) -> tuple[Grid, NDArray, NDArray]:
     """The grid, 8-bit bands and true classes, by default of the survey day."""
     fine = SimulatedRiver(river.settings, river.library, ORTHOPHOTO_M)
-    if day:  # on finer cells another bar may come out largest, and get the pit
-        step = fine.valley.grid.height // river.valley.grid.height
-        fine.valley.pit = river.valley.pit.repeat(step, 0).repeat(step, 1)
+    # On finer cells another bar may come out largest, and get the pit.
+    step = fine.valley.grid.height // river.valley.grid.height
+    fine.valley.pit = river.valley.pit.repeat(step, 0).repeat(step, 1)
     day = day or river.survey_day
     bands = [BAND_NAMES.index(name) for name in ORTHOPHOTO_BANDS]
     seen = np.moveaxis(fine.lit_surface(Overpass(day, "msi"))[..., bands], -1, 0)
