@@ -60,6 +60,7 @@ run() { snakemake --snakefile "$root/Snakefile" --configfile "$study" --director
 run slurm --profile "$root/profiles/slurm" --slurm-init-seconds-before-status-checks 3 \
     --seconds-between-status-checks 3 2>&1 | tee "$work/slurm.log"
 run local --cores all 2>"$work/local.log"
-diff --recursive "$work/slurm/results" "$work/local/results"
+# The inventory holds the scenes' full paths.
+diff --recursive --exclude inventory.json "$work/slurm/results" "$work/local/results"
 echo "$(grep -c 'has been submitted' "$work/slurm.log") Slurm submissions gave the same" \
     "$(find "$work/local/results" -type f | wc -l) files as the local run, in $work"

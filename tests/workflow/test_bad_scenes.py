@@ -43,7 +43,7 @@ def test_bad_scenes_are_skipped_and_cloud_is_not_zero_gravel(small_study):
     results = small_study.parent / "results"
     reasons = {r["date"]: r["reason"] for r in read_rows(results / "simulated_river/scenes.csv")}
     report = (results / "report.html").read_text()
-    for day, word in (("2020-10-01", "no data"), ("2020-10-02", "Cloud"), ("2020-10-03", "03.tif")):
+    for day, word in (("2020-10-01", "no data"), ("2020-10-02", "cloud"), ("2020-10-03", "03.tif")):
         assert word in reasons[day]
         assert f"Skipped {day}" in output
         assert f"Skipped {day}" in report

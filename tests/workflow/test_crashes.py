@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -16,56 +17,70 @@ from support import contents, gravelbar, read_rows, write_rows
 TARGET = "results/simulated_river/series.csv"
 
 
-def two_dates(inputs, folder):
-    shutil.copytree(inputs, folder)
+@pytest.fixture(scope="module")
+def study(small_inputs, tmp_path_factory):
+    folder = shutil.copytree(small_inputs, tmp_path_factory.mktemp("crashes") / "study")
     write_rows(folder / "scenes.csv", read_rows(folder / "scenes.csv")[:2])
     return folder / "study.yaml"
 
 
 @pytest.fixture(scope="module")
-def undisturbed(small_inputs, tmp_path_factory):
+def undisturbed(study):
     """The results of a run on one core, in another folder."""
-    study = two_dates(small_inputs, tmp_path_factory.mktemp("calm") / "study")
     gravelbar("run", study, "--cores", 1, TARGET)
     return contents(study.parent / "results")
 
 
-def start(study):
-    command = [sys.executable, "-m", "gravelbar", "run", study, "--cores", "2", TARGET]
+def start(study, workdir):
+    command = [
+        sys.executable,
+        "-m",
+        "gravelbar",
+        "run",
+        study,
+        "--workdir",
+        workdir,
+        "-c",
+        "2",
+        TARGET,
+    ]
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     return subprocess.Popen(command, start_new_session=True, **quiet)
 
 
-def wait_for_jobs(process, folder, count):
-    """Until `count` jobs have been started, which each leave a log."""
+def wait_for_jobs(process, folder, count, since):
+    """Until this run is at work and, with the earlier ones, has begun `count` jobs."""
     deadline = time.monotonic() + 300
-    while len(list(folder.glob("logs/**/*.log"))) < count:
+    while True:
+        with suppress(FileNotFoundError):  # a rerun job's log is deleted first
+            begun = [log.stat().st_mtime for log in folder.glob("logs/**/*.log")]
+            if len(begun) >= count and max(begun) > since + 0.5:
+                return
         assert process.poll() is None
         assert time.monotonic() < deadline
         time.sleep(0.02)
 
 
-def test_ten_kills_later_the_same_command_gives_the_same_bytes(small_inputs, undisturbed, tmp_path):
-    study, rng = two_dates(small_inputs, tmp_path / "study"), random.Random(0)
-    for kill, jobs in enumerate(sorted(rng.sample(range(1, 17), 10))):
-        process = start(study)
-        wait_for_jobs(
-            process, study.parent, max(jobs, len(list(study.parent.glob("logs/**/*.log"))) + 1)
-        )
-        time.sleep(rng.uniform(0, 0.4))
+def test_ten_kills_later_the_same_command_gives_the_same_bytes(study, undisturbed, tmp_path):
+    rng = random.Random(0)
+    for kill, jobs in enumerate(sorted(rng.sample(range(1, 18), 10))):
+        process = start(study, tmp_path)
+        wait_for_jobs(process, tmp_path, jobs, time.time())
+        time.sleep(rng.uniform(0, 0.3))
         # Every third kill spares the running jobs, as killing one process id does.
         (os.killpg if kill % 3 else os.kill)(process.pid, signal.SIGKILL)
-        process.wait()
-    gravelbar("run", study, "--cores", 2, TARGET)
-    assert contents(study.parent / "results") == undisturbed
+        assert process.wait() == -signal.SIGKILL
+    gravelbar("run", study, "--workdir", tmp_path, "--cores", 2, TARGET)
+    assert contents(tmp_path / "results") == undisturbed
 
 
-def test_a_second_run_is_refused_while_the_first_is_alive(small_study):
-    process = start(small_study)
+def test_a_second_run_is_refused_while_the_first_is_alive(study, tmp_path):
+    process = start(study, tmp_path)
     try:
-        wait_for_jobs(process, small_study.parent, 1)
+        wait_for_jobs(process, tmp_path, 1, 0)
         os.killpg(process.pid, signal.SIGSTOP)
-        assert "Another run is at work" in gravelbar("run", small_study, succeeds=False)
+        output = gravelbar("run", study, "--workdir", tmp_path, succeeds=False)
+        assert "Another run is at work" in output
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.wait()
@@ -84,11 +99,9 @@ def small_disk(tmp_path):
     subprocess.run(["umount", "--lazy", disk], check=True)
 
 
-def test_a_full_disk_is_named_and_the_rerun_gives_the_same_bytes(
-    small_inputs, undisturbed, small_disk
-):
+def test_a_full_disk_is_named_and_the_rerun_gives_the_same_bytes(study, undisturbed, small_disk):
     disk, resize = small_disk
-    arguments = "run", two_dates(small_inputs, disk.parent / "study"), "--workdir", disk, TARGET
+    arguments = "run", study, "--workdir", disk, TARGET
     resize("700k")
     assert "full" in gravelbar(*arguments, succeeds=False)
     resize("100m")

@@ -15,7 +15,7 @@ from gravelbar import provenance
 from gravelbar.grid import Grid, Window
 from gravelbar.io.rasters import as_rasterio
 from gravelbar.io.sparse_cog import write_sparse_cog
-from gravelbar.io.write_faults import raising_write_faults
+from gravelbar.io.write_faults import raising_write_faults, require_whole
 from gravelbar.pixels import BLOCK_SIZE, PixelSet
 
 _DEFLATE: dict[str, Any] = {"compress": "deflate", "zlevel": 1, "endianness": "little"}
@@ -70,7 +70,14 @@ def raster_writer(
                 dataset.scales = tuple(scales)
             if colours:
                 dataset.write_colormap(1, colours)
-            yield lambda window, values: dataset.write(values, window=as_rasterio(window))
+
+            def write(window: Window, values: NDArray) -> None:
+                dataset.write(values, window=as_rasterio(window))
+                written.append(window)
+
+            written: list[Window] = []
+            yield write
+        require_whole(tiled, written, BLOCK_SIZE)
         if overviews:
             rasterio.shutil.copy(
                 tiled,
@@ -83,6 +90,7 @@ def raster_writer(
                 overview_resampling=overviews,
                 bigtiff="if_safer",
             )
+            require_whole(path, written, 2 * BLOCK_SIZE)
 
 
 def write_raster(
