@@ -59,7 +59,7 @@ def tiber_pixels() -> tuple[NDArray, NDArray]:
             named = {n: i for i, n in enumerate(common_names(file.descriptions, "msi"), 1) if n}
             values = file.read(list(named.values())).reshape(len(named), -1).T / 10_000
         parts.append(FeatureSet(tuple(named), INDEX_SETS["five"]).of(values))
-    pixels = np.vstack(parts)[:PIXELS]
+    pixels = np.ascontiguousarray(np.vstack(parts)[:PIXELS])
     return pixels, pixels[::50][nfindr(pixels[::50], 5)]
 
 
