@@ -16,6 +16,9 @@ from pathlib import Path
 
 from environments import ROOT, requirements, rule_environments
 
+# Styles are added to a job's folder by a later job, and the two lists hold full paths.
+NOT_COMPARED = ("*.qml", "inventory.json", "photos/list.json")
+
 
 def python_of(environment: str, scratch: Path) -> Path:
     python = scratch / environment / "bin" / "python"
@@ -37,8 +40,13 @@ def commands(workdir: Path) -> dict[str, str]:
 
 
 def differing(one: Path, other: Path) -> list[Path]:
-    files = (path.relative_to(one) for path in one.rglob("*") if path.is_file())
-    return [file for file in files if not filecmp.cmp(one / file, other / file)]
+    files = (path.relative_to(one) for path in one.rglob("[!.]*") if path.is_file())
+    files = (file for file in files if not any(map(file.match, NOT_COMPARED)))
+    return [f for f in files if not ((other / f).exists() and filecmp.cmp(one / f, other / f))]
+
+
+def _asks_for(environment: str, command: str) -> bool:
+    return f'"{environment}": true' in command or f': "{environment}"' in command
 
 
 def main(scratch: Path, *workdirs: Path) -> int:
@@ -52,7 +60,7 @@ def main(scratch: Path, *workdirs: Path) -> int:
                 continue
             _, names = waiting.pop(rule)
             # A rule's other environments are named after the setting that asks for them.
-            name = next((name for name in names[1:] if f'"{name}"' in command), names[0])
+            name = next((name for name in names[1:] if _asks_for(name, command)), names[0])
             job, _, launch = command.rpartition(" | ")
             swapped = f"{job} | {python_of(name, scratch)} {launch.partition(' ')[2]}"
             status = subprocess.run(
@@ -64,6 +72,7 @@ def main(scratch: Path, *workdirs: Path) -> int:
                 f"{rule} in {name}: {'FAILED' if status else changed or 'same bytes'}", flush=True
             )
             for file in changed:
+                (copy / "results" / file).parent.mkdir(parents=True, exist_ok=True)
                 shutil.copy2(workdir / "results" / file, copy / "results" / file)
     print(f"{failures} failed. Not in these runs: {', '.join(waiting) or 'none'}")
     return bool(failures)
