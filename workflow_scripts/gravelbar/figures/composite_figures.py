@@ -85,7 +85,7 @@ def availability_plot(scenes: Rows, years: Rows, title: str) -> Figure:
 
 def cluster_map(sheet: MapSheet, clusters: NDArray, title: str) -> Figure:
     count = int(np.nanmax(clusters))
-    palette = colormaps["tab10" if count <= 10 else "turbo"].resampled(max(count, 10))
+    palette = colormaps["viridis"].resampled(max(count, 2))
     colours = {n + 1: palette(n) for n in range(count)}
     figure, (axes,) = sheet.panels([""], title, foot=0.2 * -(-count // 10) + 0.1)
     sheet.classes(axes, clusters, colours)
