@@ -3,13 +3,12 @@
 from gravelbar.io.records import read_record, write_record
 from gravelbar.preprocess.anchor import typical_position
 from gravelbar.workflow.job import Job
+from gravelbar.workflow.kept_choices import keep_choice, kept_choice
 
 
 def main(job: Job) -> None:
-    # No declared output, because Snakemake deletes those before each run of the job.
-    memory = job.published("position").with_name("kept_position.json")
-    kept = read_record(memory) if memory.exists() else {}
-    position = typical_position(map(read_record, job.inputs("records")), kept)
-    write_record(job.output("position"), position)
-    job.output("position").replace(memory)
+    position = typical_position(
+        map(read_record, job.inputs("records")), kept_choice(job, "position")
+    )
+    keep_choice(job, "position", position)
     write_record(job.output("position"), position)

@@ -1,6 +1,6 @@
 """Where one date's pixels are stored and how they become reflectance."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -64,9 +64,6 @@ class Acquisition:
     @property
     def key(self) -> str:
         return f"{self.date}_{self.sensor}"
-
-    def to_record(self) -> dict[str, Any]:
-        return asdict(self)
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Acquisition":

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
 
 class Settings(BaseModel):
@@ -21,6 +21,12 @@ class Area(Settings):
 
     simulated: bool = False
     """The inputs are simulated, and every product is to say so."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mark_simulated(cls, keys: Any) -> Any:
+        simulates = isinstance(keys, dict) and keys.get("simulate") is not None
+        return keys | {"simulated": True} if simulates else keys
 
 
 def _existing(text: str, info: ValidationInfo) -> str:

@@ -88,7 +88,7 @@ def _with_simulated_inputs(name: str, river: dict[str, Any]) -> dict[str, Any]:
     if river.get("simulate") is None:
         return river
     inputs = {key: f"results/{name}/simulated/{file}" for key, file in SIMULATED_INPUTS.items()}
-    return inputs | river | {"simulated": True}
+    return inputs | river
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

@@ -222,12 +222,6 @@ class Catchment(Area, SceneSettings):
     def resolution_of(self, sensor: str) -> int:
         return self.resolution_m
 
-    @model_validator(mode="before")
-    @classmethod
-    def _say_simulated(cls, content: Any) -> Any:
-        simulates = isinstance(content, dict) and content.get("simulate") is not None
-        return content | {"simulated": True} if simulates else content
-
     @field_validator("rivers")
     @classmethod
     def _in_the_study(cls, rivers: list[str] | None, info: ValidationInfo) -> list[str] | None:

@@ -1,7 +1,7 @@
 """A grain survey's settings."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -97,12 +97,6 @@ class GrainSurvey(Area):
     """The image's date. Of `bars` with a `date`, such as a river's, only the nearest are used."""
     simulate: GrainSimulation | None = None
     """Simulate the photos, samples, image, sand polygons and bars instead of reading them."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _mark_simulated(cls, keys: Any) -> Any:
-        simulates = isinstance(keys, dict) and keys.get("simulate") is not None
-        return keys | {"simulated": True} if simulates else keys
 
     @field_validator("value_range")
     @classmethod
