@@ -6,6 +6,7 @@ The scripts are the workflow's own. Starting each as a job would cost far more t
 import runpy
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,7 @@ def follow_forest(folder: Path, **keys: Any) -> Path:
     scenes = defaultdict(list)
     for found in read_scene_table(folder / "scenes.csv", catchment.required_bands):
         if year := season_year(found.date, NORTHERN_SEASON):
-            scenes[year].append({"acquisition": found.to_record(), "year": year, "years_off": 0})
+            scenes[year].append({"acquisition": asdict(found), "year": year, "years_off": 0})
     made = {}
     for year, own in scenes.items():
         made[year] = {name: out / name / f"{year}.tif" for name in ("composite", "sources")}
