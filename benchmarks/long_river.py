@@ -25,7 +25,7 @@ PASSES = Overpass(date(2019, 7, 1), "msi"), Overpass(date(2019, 8, 20), "msi", 0
 
 
 def write_long_river(folder: Path, length_km: float) -> None:
-    """corridor.gpkg and scenes.csv. Tiles hold pixels only near the river, where they are read."""
+    """corridor.gpkg and scenes.csv. Tiles hold pixels only as far as windows are read."""
     folder.mkdir(parents=True)
     river = SimulatedRiver(Simulation(seed=5, flood=False, excavation_m2=0))
     valley, along = river.valley, np.arange(0, length_km * 1000, 40.0)
@@ -36,11 +36,12 @@ def write_long_river(folder: Path, length_km: float) -> None:
     banks = [np.column_stack(_to_map(along, axis + side * half)) for side in (-1, 1)]
     bed = shapely.Polygon(np.vstack([banks[0], banks[1][::-1]]))
     write_features(folder / "corridor.gpkg", "corridor", Features(np.array([bed]), CRS), "Polygon")
-    reach, rows = bed.simplify(50).buffer(1300), []
+    reach, rows = bed.simplify(50).buffer(2600), []
     shapely.prepare(reach)
+    extent = NORTH - reach.bounds[1], reach.bounds[2] - WEST
     for overpass in PASSES:
         image = river.image(overpass)
-        for down, right in np.ndindex(4, 4):
+        for down, right in np.ndindex(*(int(side // TILE_STEP_M) + 2 for side in extent)):
             tile = Grid(
                 CRS,
                 WEST + right * TILE_STEP_M,
@@ -51,7 +52,7 @@ def write_long_river(folder: Path, length_km: float) -> None:
             )
             if not reach.intersects(shapely.box(*tile.bounds)):
                 continue
-            path = folder / f"{overpass.day}_{down}{right}.tif"
+            path = folder / f"{overpass.day}_{down}_{right}.tif"
             with raster_writer(path, tile, image.names, "uint16", 0, overviews=None) as write:
                 for window in tile.windows(128):
                     if reach.intersects(shapely.box(*tile.window(window).bounds)):

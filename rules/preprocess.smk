@@ -45,6 +45,7 @@ rule register_scene:
     input:
         files=SOURCE_FILES,
         scene=upstream(rules.read_scene.output.scene),
+        record=upstream(rules.read_scene.output.record),
         zones=ZONES,
         image=PARTNERS.to_register(rules.place_tie_points.output.image),
         places=PARTNERS.to_register(rules.place_tie_points.output.places),

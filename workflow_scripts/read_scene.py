@@ -1,5 +1,7 @@
 """Put one date on the grid as reflectance, mask it and judge it."""
 
+from typing import Any
+
 import numpy as np
 
 from gravelbar.acquisition import Acquisition
@@ -7,6 +9,7 @@ from gravelbar.bands import REQUIRED_BANDS
 from gravelbar.errors import SceneError
 from gravelbar.io.corridor_files import read_corridor
 from gravelbar.io.masked_scenes import read_masked_scene
+from gravelbar.io.offsets import offsets_of
 from gravelbar.io.records import write_record
 from gravelbar.io.scene_files import write_scene
 from gravelbar.preprocess.screening import assess
@@ -29,9 +32,9 @@ def main(job: Job) -> None:
         size = len(corridor.pixels)
         nothing = np.full((size, len(REQUIRED_BANDS)), np.nan, np.float32)
         scene = Scene(corridor.pixels, REQUIRED_BANDS, nothing, np.full(size, Flag.NODATA, "u2"))
-        quality = {"reason": problem}
+        quality: dict[str, Any] = {"reason": problem}
     else:
-        quality = assess(scene, corridor.inside, **clouds)
+        quality = assess(scene, corridor.inside, **clouds) | {"offsets": offsets_of(acquisition)}
     write_scene(job.output("scene"), scene)
     facts = ("date", "sensor", "level", "platform", "sun_elevation", "sun_azimuth")
     record = {key: getattr(acquisition, key) for key in facts} | quality

@@ -24,13 +24,15 @@ def _registered(job: Job, acquisition: Acquisition) -> dict[str, Any]:
     # Imported here, so that a date with nothing to match starts no GDAL.
     from gravelbar.errors import SceneError
     from gravelbar.io.corridor_files import read_corridor
+    from gravelbar.io.offsets import with_offsets
     from gravelbar.io.registration_files import read_brightness, read_chips
     from gravelbar.io.scene_files import read_stored_scene
     from gravelbar.preprocess.registration import decide, measure_shift, unreliable
 
     settings = job.settings
     corridor = read_corridor(job.input("zones"))
-    screened = read_stored_scene(job.input("scene"), corridor.pixels)
+    screened = read_stored_scene(job.input("scene"), corridor.pixels, flags_only=True)
+    acquisition = with_offsets(acquisition, read_record(job.input("record"))["offsets"])
     chips, reference = read_chips(job.input("image"), job.input("places"))
     try:
         subject = read_brightness(acquisition, chips, screened, corridor.inside)

@@ -2,6 +2,7 @@
 
 from gravelbar.acquisition import Acquisition
 from gravelbar.io.corridor_files import read_corridor
+from gravelbar.io.offsets import with_offsets
 from gravelbar.io.records import read_record, write_record
 from gravelbar.io.registration_files import read_registered
 from gravelbar.io.scene_files import read_stored_scene, write_scene
@@ -15,8 +16,10 @@ def main(job: Job) -> None:
     acquisition = Acquisition.from_record(job.settings["acquisition"])
     corridor = read_corridor(job.input("zones"))
     record, registration = (read_record(job.input(name)) for name in ("record", "registration"))
-    scene = read_stored_scene(job.input("scene"), corridor.pixels)
-    if shift := correction_of(registration, job.settings["position"], corridor.pixels.grid):
+    shift = correction_of(registration, job.settings["position"], corridor.pixels.grid)
+    scene = read_stored_scene(job.input("scene"), corridor.pixels, flags_only=bool(shift))
+    if shift:
+        acquisition = with_offsets(acquisition, record["offsets"])
         scene = read_registered(acquisition, scene, shift, job.settings["resampling"])
     lighting = reference = None
     if near := job.optional_input("near"):

@@ -1,4 +1,4 @@
-"""What is written by hand for speed gives what GDAL gives."""
+"""What is written by hand for speed gives what GDAL or NumPy gives."""
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from gravelbar.grid import Grid
 from gravelbar.io.aligned_warping import warp_aligned
 from gravelbar.io.geotiffs import write_pixels, write_raster
 from gravelbar.pixels import PixelSet
+from gravelbar.preprocess.masking.patches import quantiles
 
 
 @pytest.mark.parametrize(
@@ -59,3 +60,12 @@ def test_a_sparse_cloud_optimised_file(tmp_path, crs, hidden):
         assert (ours.tags(), ours.overviews(1)) == (gdal.tags(), gdal.overviews(1))
         assert ours.tags(ns="IMAGE_STRUCTURE")["LAYOUT"] == "COG"
         assert np.isnan(ours.nodata)
+
+
+@pytest.mark.parametrize("share", [0.01, 0.5])
+def test_quantiles_by_label(share):
+    rng = np.random.default_rng(0)
+    labels, values = rng.integers(1, 300, 5000), rng.normal(0, 0.2, 5000).astype(np.float32)
+    groups = (np.sort(values[labels == label]) for label in range(301))
+    expected = [group[int(share * len(group))] if len(group) else np.nan for group in groups]
+    np.testing.assert_array_equal(quantiles(labels, values, 301, share), expected)

@@ -278,6 +278,15 @@ def test_trap_9_datastrips_and_tiles_in_other_zones_are_mosaicked(safe, tmp_path
     assert_forest(only_scene(tmp_path))
 
 
+def test_where_tiles_overlap_one_that_holds_the_whole_block_is_read(safe, tmp_path):
+    cut = forest(1e-4, -0.1)
+    cut[:, :, -2:] += 500
+    safe(L2A_0400, cut, "a", left=LEFT - 300)
+    around = {"left": LEFT - 300, "top": TOP + 300}
+    safe(L2A_0400, forest(1e-4, -0.1, 60), "b", [("T33XWJ", "T33XWK")], **around)
+    assert_forest(only_scene(tmp_path))
+
+
 def test_tiles_either_side_of_midnight_are_one_overpass(safe, tmp_path):
     safe(L2A_0400, forest(), "a", [("2022-04-13T15:08", "2022-04-13T23:59")])
     safe(L2A_0400, forest(), "b", [("2022-04-13T15:08", "2022-04-14T00:00"), ("T33XWJ", "T33XWK")])

@@ -40,6 +40,18 @@ def test_fractions_are_accurate_and_sum_to_one(endmembers):
     assert unmixed.sd[mixed].max(1).mean() > 3 * unmixed.sd[truth.max(1) == 1].max(1).mean()
 
 
+def test_stretches_join_without_a_seam(endmembers, monkeypatch):
+    scene, corridor, _ = drawn(river_fractions())
+    scene = scene.with_flag(Flag.CLOUD, abs(scene.pixels.cols - 60) < 5)
+    whole = unmix_adaptive(scene, corridor, endmembers, "oli").fractions
+    monkeypatch.setattr("gravelbar.unmixing.adaptive.STRETCH_PIXELS", len(whole) // 3)
+    monkeypatch.setattr("gravelbar.unmixing.adaptive.OVERLAP_PIXELS", 12)
+    parted = unmix_adaptive(scene, corridor, endmembers, "oli").fractions
+    assert (parted != whole)[scene.observed].any()
+    np.testing.assert_allclose(parted, whole, atol=0.05)
+    np.testing.assert_allclose(np.nansum(parted, 0), np.nansum(whole, 0), rtol=0.002)
+
+
 @pytest.mark.parametrize("with_dem", [False, True])
 def test_shadow_is_not_water(endmembers, with_dem):
     scene, corridor, truth = drawn(river_fractions(), light=shadow_over(slice(40, 100)))

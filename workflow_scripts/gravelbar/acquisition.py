@@ -1,5 +1,6 @@
 """Where one date's pixels are stored and how they become reflectance."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -64,6 +65,11 @@ class Acquisition:
     @property
     def key(self) -> str:
         return f"{self.date}_{self.sensor}"
+
+    def holding(self, bands: Iterable[str]) -> tuple[str, ...]:
+        """Those of the bands that every product has."""
+        held = [{band.name for band in product.bands} for product in self.products]
+        return tuple(name for name in bands if all(name in each for each in held))
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Acquisition":

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from gravelbar.grid import Grid, Window
 
-BLOCK_SIZE = 128
+_BLOCK_BITS = 7
+BLOCK_SIZE = 1 << _BLOCK_BITS
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Block:
         image = np.full(self.grid.shape + values.shape[1:], fill, values.dtype)
         image[self.members_at] = values[self.members]
         return image
+
+    def pick(self, layers: NDArray) -> NDArray:
+        """(own pixels, layers) from (layers, height, width)."""
+        rows, cols = self.own_at
+        return layers.reshape(len(layers), -1).take(rows * self.window.width + cols, 1).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,19 +83,7 @@ class PixelSet:
         return self.find(rows, cols)
 
     def blocks(self, halo: int = 0) -> Iterator[Block]:
-        for (block_row, block_col), own in self._runs.items():
-            rows, cols = self.rows[own], self.cols[own]
-            top, left = int(rows[0]), int(cols.min())
-            tight = Window(top, left, int(rows[-1]) - top + 1, int(cols.max()) - left + 1)
-            window = tight.padded(halo)
-            own_at, grid = (rows - window.row, cols - window.col), self.grid.window(window)
-            if not halo:
-                yield Block(window, grid, own, own_at, np.arange(own.start, own.stop), own_at)
-                continue
-            near = self._near(block_row, block_col, -(-halo // BLOCK_SIZE))
-            r, c = self.rows[near] - window.row, self.cols[near] - window.col
-            inside = (r >= 0) & (r < window.height) & (c >= 0) & (c < window.width)
-            yield Block(window, grid, own, own_at, near[inside], (r[inside], c[inside]))
+        return (self._block(key, halo) for key in self._runs)
 
     def filter(
         self,
@@ -106,7 +100,14 @@ class PixelSet:
         """Dilate a boolean mask by a square."""
         if not steps or not mask.any():
             return mask
-        return self.filter(lambda image: _dilate(image, steps), mask, steps, False)
+        # Only the blocks that hold some of the mask can pass it on.
+        marked = {key for key, run in self._runs.items() if mask[run].any()}
+        grown, reach = mask.copy(), -(-steps // BLOCK_SIZE)
+        for key, run in self._runs.items():
+            if not mask[run].all() and not marked.isdisjoint(_around(key, reach)):
+                block = self._block(key, steps)
+                grown[run] = _dilate(block.image(mask, False), steps)[block.own_at]
+        return grown
 
     def image(self, values: NDArray, window: Window | None = None, fill: Any = np.nan) -> NDArray:
         """A dense image of a window; by default of the whole grid, which may be huge."""
@@ -117,10 +118,23 @@ class PixelSet:
         image[r[inside], c[inside]] = values[inside]
         return image
 
-    def _near(self, block_row: int, block_col: int, reach: int) -> NDArray:
-        offsets = range(-reach, reach + 1)
-        runs = (self._runs.get((block_row + i, block_col + j)) for i in offsets for j in offsets)
-        return np.concatenate([np.arange(run.start, run.stop) for run in runs if run])
+    def _block(self, key: tuple[int, int], halo: int) -> Block:
+        own = self._runs[key]
+        rows, cols = self.rows[own], self.cols[own]
+        top, left = int(rows[0]), int(cols.min())
+        tight = Window(top, left, int(rows[-1]) - top + 1, int(cols.max()) - left + 1)
+        window = tight.padded(halo)
+        own_at, grid = (rows - window.row, cols - window.col), self.grid.window(window)
+        if not halo:
+            return Block(window, grid, own, own_at, np.arange(own.start, own.stop), own_at)
+        runs = filter(None, map(self._runs.get, _around(key, -(-halo // BLOCK_SIZE))))
+        # Rows are in order within a block, so those out of reach are never looked at.
+        ends = window.row, window.row + window.height
+        near = np.concatenate([np.arange(*r.start + self.rows[r].searchsorted(ends)) for r in runs])
+        c = self.cols[near] - window.col
+        inside = (c >= 0) & (c < window.width)
+        near = near[inside]
+        return Block(window, grid, own, own_at, near, (self.rows[near] - window.row, c[inside]))
 
     @cached_property
     def _keys(self) -> NDArray:
@@ -128,18 +142,27 @@ class PixelSet:
 
     @cached_property
     def _runs(self) -> dict[tuple[int, int], slice]:
-        starts = np.flatnonzero(np.diff(self._keys // BLOCK_SIZE**2, prepend=-1)).tolist()
+        rows, cols = self.rows, self.cols
+        moved = ((rows[1:] ^ rows[:-1]) | (cols[1:] ^ cols[:-1])) >> _BLOCK_BITS
+        starts = [0, *(np.flatnonzero(moved) + 1).tolist()] if len(self) else []
         return {
             (int(self.rows[a]) // BLOCK_SIZE, int(self.cols[a]) // BLOCK_SIZE): slice(a, b)
             for a, b in pairwise([*starts, len(self)])
         }
 
 
+def _around(key: tuple[int, int], reach: int) -> Iterator[tuple[int, int]]:
+    offsets = range(-reach, reach + 1)
+    return ((key[0] + down, key[1] + right) for down in offsets for right in offsets)
+
+
 def _sort_keys(grid: Grid, rows: NDArray, cols: NDArray) -> NDArray:
-    block_row, row = np.divmod(np.asarray(rows, np.int64), BLOCK_SIZE)
-    block_col, col = np.divmod(np.asarray(cols, np.int64), BLOCK_SIZE)
-    block = block_row * (grid.width // BLOCK_SIZE + 1) + block_col
-    return (block * BLOCK_SIZE + row) * BLOCK_SIZE + col
+    block = np.asarray(rows >> _BLOCK_BITS, np.int64) * (grid.width // BLOCK_SIZE + 1)
+    keys = block + (cols >> _BLOCK_BITS)
+    for within in (rows, cols):
+        keys <<= _BLOCK_BITS
+        keys += within & (BLOCK_SIZE - 1)
+    return keys
 
 
 def _dilate(image: NDArray, steps: int) -> NDArray:

@@ -52,5 +52,8 @@ class Scene:
     def with_flag(self, flag: Flag, where: NDArray) -> "Scene":
         return replace(self, flags=self.flags | np.where(where, int(flag), 0).astype(np.uint16))
 
+    def without_bands(self) -> "Scene":
+        return replace(self, bands=(), reflectance=self.reflectance[:, :0])
+
     def subset(self, keep: NDArray) -> "Scene":
         return Scene(self.pixels.subset(keep), self.bands, self.reflectance[keep], self.flags[keep])

@@ -40,6 +40,19 @@ def settle_offsets(acquisition: Acquisition) -> Acquisition:
     return replace(acquisition, products=tuple(products), notes=tuple(dict.fromkeys(notes)))
 
 
+def offsets_of(acquisition: Acquisition) -> list[list[float]]:
+    """The settled offset of each product's bands, so that later steps need not sample again."""
+    return [[band.offset for band in p.bands] for p in settle_offsets(acquisition).products]
+
+
+def with_offsets(acquisition: Acquisition, offsets: list[list[float]]) -> Acquisition:
+    products = []
+    for product, own in zip(acquisition.products, offsets, strict=True):
+        bands = (replace(b, offset=offset) for b, offset in zip(product.bands, own, strict=True))
+        products.append(replace(product, bands=tuple(bands), offset_doubt=""))
+    return replace(acquisition, products=tuple(products))
+
+
 @cache
 def _settled(product: Product) -> tuple[Product, str]:
     declared = product.offset_doubt == "declared"

@@ -31,11 +31,17 @@ class RasterInfo:
 @contextmanager
 def open_raster(path: Path | str) -> Iterator[Any]:
     """Open for reading; a fault on opening or on a later read names the file."""
-    try:
+    with naming_faults(path):
         with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
             dataset = rasterio.open(path)
         with dataset:
             yield dataset
+
+
+@contextmanager
+def naming_faults(path: Path | str) -> Iterator[None]:
+    try:
+        yield
     except RasterioError as error:
         cause = str(error.__cause__ or error).replace(str(path), Path(path).name)
         fix = "Check that it opens in QGIS, or download it again."
@@ -43,13 +49,17 @@ def open_raster(path: Path | str) -> Iterator[Any]:
 
 
 def raster_info(path: Path | str) -> RasterInfo:
-    """`grid` is exact for north-up square pixels; its CRS is empty if the file has none."""
     with open_raster(path) as dataset:
-        crs = dataset.crs.to_string() if dataset.crs else ""
-        corner = dataset.transform
-        grid = Grid(crs, corner.c, corner.f, dataset.res[0], dataset.height, dataset.width)
-        names = tuple(name or "" for name in dataset.descriptions)
-        return RasterInfo(grid, names, dataset.dtypes[0], dataset.nodata, dataset.tags())
+        return info_of(dataset)
+
+
+def info_of(dataset: Any) -> RasterInfo:
+    """`grid` is exact for north-up square pixels; its CRS is empty if the file has none."""
+    crs = dataset.crs.to_string() if dataset.crs else ""
+    corner = dataset.transform
+    grid = Grid(crs, corner.c, corner.f, dataset.res[0], dataset.height, dataset.width)
+    names = tuple(name or "" for name in dataset.descriptions)
+    return RasterInfo(grid, names, dataset.dtypes[0], dataset.nodata, dataset.tags())
 
 
 def read_raster(
@@ -67,7 +77,7 @@ def read_pixels(path: Path | str, pixels: PixelSet, bands: Sequence[int] | None 
         values = np.empty((len(pixels), len(indexes)), dataset.dtypes[0])
         for block in pixels.blocks():
             image = dataset.read(indexes, window=as_rasterio(block.window))
-            values[block.own] = image[:, *block.own_at].T
+            values[block.own] = block.pick(image)
     return values
 
 
@@ -86,7 +96,7 @@ def read_warped_pixels(
     with open_raster(path) as dataset:
         values = np.empty((len(pixels), len(bands or dataset.indexes)), np.float32)
         for block in pixels.blocks():
-            values[block.own] = _warped(dataset, block.grid, bands, resampling)[:, *block.own_at].T
+            values[block.own] = block.pick(_warped(dataset, block.grid, bands, resampling))
     return values
 
 

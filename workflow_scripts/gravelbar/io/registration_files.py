@@ -1,12 +1,12 @@
 """Reading a date's chips of stable ground, and reading a date with its shift taken out."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gravelbar.acquisition import Acquisition
+from gravelbar.bands import BAND_NAMES
 from gravelbar.io.geotiffs import write_pixels
 from gravelbar.io.rasters import raster_info, read_pixels
 from gravelbar.io.records import read_record, write_record
@@ -44,16 +44,20 @@ def read_chips(image: Path, places: Path) -> tuple[Chips, NDArray]:
 def read_registered(
     acquisition: Acquisition, screened: Scene, shift: ShiftField, resampling: str
 ) -> Scene:
-    """The date again from its source files, so that it is still resampled only once."""
-    pixels = screened.pixels
+    """The date again from its source files, so that it is still resampled only once.
+
+    Of `screened`, only the flags are used.
+    """
+    pixels, bands = screened.pixels, acquisition.holding(BAND_NAMES)
     if not shift.is_curved:
-        moved = read_scene(acquisition, pixels, resampling, screened.bands, shift)
+        moved = read_scene(acquisition, pixels, resampling, bands, shift)
         return with_screening(moved, screened, shift)
-    moved = replace(screened, reflectance=screened.reflectance.copy(), flags=screened.flags.copy())
+    reflectance = np.empty((len(pixels), len(bands)), np.float32)
+    moved = Scene(pixels, bands, reflectance, np.empty_like(screened.flags))
     # Each pass holds one square of every block.
     squares = pixels.rows // _CURVED_SQUARE % 4 * 4 + pixels.cols // _CURVED_SQUARE % 4
     for square in np.unique(squares):
         own = squares == square
-        part = read_scene(acquisition, pixels.subset(own), resampling, screened.bands, shift)
+        part = read_scene(acquisition, pixels.subset(own), resampling, bands, shift)
         moved.reflectance[own], moved.flags[own] = part.reflectance, part.flags
     return with_screening(moved, screened, shift)

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from gravelbar.io.geotiffs import write_pixels
-from gravelbar.io.rasters import raster_info, read_pixels
+from gravelbar.io.geotiffs import raster_writer
+from gravelbar.io.rasters import as_rasterio, open_raster
 from gravelbar.pixels import PixelSet
 from gravelbar.scene import Flag, Scene
 
@@ -14,18 +15,32 @@ NODATA = -32768
 
 
 def write_scene(path: Path, scene: Scene) -> None:
-    counts = np.clip(np.rint(scene.reflectance / SCALE), NODATA + 1, -NODATA - 1)
-    values = np.empty((len(scene.pixels), len(scene.bands) + 1), np.int16)
-    values[:, :-1] = np.where(np.isnan(counts), NODATA, counts)
-    values[:, -1] = scene.flags
     names, scales = [*scene.bands, "flags"], [SCALE] * len(scene.bands) + [1]
-    write_pixels(path, scene.pixels, values, names, NODATA, scales=scales, overviews=None)
+    with raster_writer(
+        path, scene.pixels.grid, names, "int16", NODATA, scales=scales, overviews=None
+    ) as write:
+        for block in scene.pixels.blocks():
+            counts = np.clip(np.rint(scene.reflectance[block.own] / SCALE), NODATA + 1, -NODATA - 1)
+            image = np.full((len(names), *block.grid.shape), NODATA, np.int16)
+            image[:-1, *block.own_at] = np.fmax(counts, NODATA).T
+            image[-1, *block.own_at] = scene.flags[block.own]
+            write(block.window, image)
 
 
-def read_stored_scene(path: Path, pixels: PixelSet) -> Scene:
-    values = read_pixels(path, pixels)
-    counts, flags = values[:, :-1], values[:, -1]
+def read_stored_scene(path: Path, pixels: PixelSet, flags_only: bool = False) -> Scene:
+    with open_raster(path) as dataset:
+        bands = () if flags_only else dataset.descriptions[:-1]
+        indexes = [*range(1, len(bands) + 1), dataset.count]
+        reflectance = np.empty((len(pixels), len(bands)), np.float32)
+        flags = np.empty(len(pixels), np.uint16)
+        for block in pixels.blocks():
+            values = block.pick(dataset.read(indexes, window=as_rasterio(block.window)))
+            reflectance[block.own] = _reflectance(values[:, :-1])
+            flags[block.own] = np.where(values[:, -1] == NODATA, int(Flag.NODATA), values[:, -1])
+    return Scene(pixels, bands, reflectance, flags)
+
+
+def _reflectance(counts: NDArray) -> NDArray:
     reflectance = counts * np.float32(SCALE)
     reflectance[counts == NODATA] = np.nan
-    flags = np.where(flags == NODATA, int(Flag.NODATA), flags).astype(np.uint16)
-    return Scene(pixels, raster_info(path).names[:-1], reflectance, flags)
+    return reflectance

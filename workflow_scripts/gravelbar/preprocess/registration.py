@@ -11,7 +11,7 @@ from gravelbar.grid import Grid
 from gravelbar.preprocess.matching import match_chips
 from gravelbar.preprocess.shift_field import ShiftField, fit_field
 from gravelbar.preprocess.tie_points import Chips, usable
-from gravelbar.scene import OBSCURED, Scene
+from gravelbar.scene import OBSCURED, Flag, Scene
 
 MIN_STRENGTH = 4.5
 MIN_POINTS = 4
@@ -109,11 +109,12 @@ def correction_of(
 
 def with_screening(moved: Scene, screened: Scene, shift: ShiftField) -> Scene:
     """The corrected scene, with the cloud flags that screening gave the uncorrected one."""
-    x, y = moved.pixels.centres()
-    dx, dy = shift(x, y)
-    index = screened.pixels.find_points(x + dx, y + dy)
-    flags = np.where(index >= 0, screened.flags[index], screened.flags)
-    cloud = np.uint16(OBSCURED)
+    cloud, flags = np.uint16(OBSCURED), screened.flags.copy()
+    for block in moved.pixels.blocks():
+        x, y = block.grid.centres(*block.own_at)
+        dx, dy = shift(x, y)
+        index = screened.pixels.find_points(x + dx, y + dy)
+        np.copyto(flags[block.own], screened.flags[index], where=index >= 0)
     # Ground that was outside the scene until it moved has not been screened.
-    unscreened = np.where(np.isnan(screened.reflectance[index, 0]), moved.flags, 0) & cloud
-    return replace(moved, flags=moved.flags & ~cloud | flags & cloud | unscreened.astype(np.uint16))
+    flags = np.where(flags & Flag.NODATA, moved.flags, flags)
+    return replace(moved, flags=moved.flags & ~cloud | flags & cloud)

@@ -18,7 +18,7 @@ def assess(
 
     It takes the whole `clouds` group of settings.
     """
-    corridor = scene.subset(inside)
+    corridor = scene.without_bands().subset(inside)
     covered = ~corridor.flagged(Flag.NODATA | Flag.GAP)
     observed_share = float(corridor.observed.mean())
     cloud_share = float(corridor.flagged(OBSCURED)[covered].mean()) if covered.any() else 0.0
@@ -54,10 +54,10 @@ def assess(
     }
     if reason:
         return quality
-    clear = scene.subset(scene.observed)
+    clear = scene.observed
     return quality | {
-        "greenness": float(np.nanquantile(compute_index("ndvi", clear.by_name()), 0.75)),
-        "dark_blue": float(np.quantile(clear.band("blue"), 0.01)),
+        "greenness": float(np.nanquantile(compute_index("ndvi", scene.by_name())[clear], 0.75)),
+        "dark_blue": float(np.quantile(scene.band("blue")[clear], 0.01)),
     }
 
 

@@ -44,8 +44,12 @@ class ShiftField:
         return np.stack([np.ones_like(u), u, v, u * u, u * v, v * v], -1)
 
     def __call__(self, x: NDArray, y: NDArray) -> tuple[NDArray, NDArray]:
-        moves = self.terms(x, y) @ self.coefficients
-        return moves[..., 0], moves[..., 1]
+        u, v = (x - self.origin[0]) / self.unit_m, (y - self.origin[1]) / self.unit_m
+        dx, dy = (
+            one + u * (by_u + uu * u + uv * v) + v * (by_v + vv * v)
+            for one, by_u, by_v, uu, uv, vv in self.coefficients.T.tolist()
+        )
+        return dx, dy
 
     def __add__(self, other: "ShiftField") -> "ShiftField":
         return replace(self, coefficients=self.coefficients + other.coefficients)

@@ -4,6 +4,9 @@ Pure pixels give the spectra that unmix the rest, and the unmixing says which pi
 Rules start that circle, and it goes round three times.
 """
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,6 +39,16 @@ EVIDENT_PIXELS, EVIDENT_FRACTION = 4, 0.35
 # The posterior takes the local spectra and the position as right. These allow for their errors.
 MIXING_SD = 0.1
 NO_PURE_PIXEL_FACTOR = 2.5
+# A longer corridor is unmixed in stretches, which overlap by the reach of the local spectra.
+STRETCH_PIXELS, OVERLAP_PIXELS = 300_000, 32
+
+
+class _Context(NamedTuple):
+    """What is known of each pixel before the date is seen."""
+
+    in_channel: NDArray
+    maybe_water: NDArray
+    earlier: NDArray  # the reference date's fractions, or zeros
 
 
 def unmix_adaptive(
@@ -51,18 +64,42 @@ def unmix_adaptive(
     `reference` holds the fractions of the sensor's reference date, unless this is that date.
     """
     work = scene.observed & scene.pixels.grow(corridor.inside, MARGIN_PIXELS)
-    scene = scene.subset(work)
-    near = Neighbours(scene.pixels)
-    channels = Channels(FeatureSet.shared_by(scene.bands, endmembers.bands, bands).bands)
-    values = channels.of(sharpened(scene, channels.bands, sensor, near))
     earlier = np.zeros((len(work), len(CLASSES)), np.float32)
     if reference is not None:
         earlier[corridor.inside] = np.nan_to_num(reference)
-    earlier, in_channel = earlier[work], corridor.zones[work] == Zone.CHANNEL
+    maybe_water = corridor.zones == Zone.CHANNEL if reference is None else earlier[:, WATER] > 0.2
+    channels = Channels(FeatureSet.shared_by(scene.bands, endmembers.bands, bands).bands)
+    layers = np.empty((np.count_nonzero(work & corridor.inside), 7), np.float32)
+    done = 0
+    for own in _stretches(work):
+        wide = work & scene.pixels.grow(own, OVERLAP_PIXELS) if (own != work).any() else own
+        context = _Context(corridor.zones[wide] == Zone.CHANNEL, maybe_water[wide], earlier[wide])
+        found = _unmix_stretch(scene.subset(wide), context, channels, endmembers, sensor)
+        kept = found[(own & corridor.inside)[wide]]
+        layers[done : done + len(kept)] = kept
+        done += len(kept)
+    return Unmixed.scattered(work[corridor.inside], layers[:, :3], layers[:, 3], layers[:, 4:])
+
+
+def _stretches(work: NDArray) -> Iterator[NDArray]:
+    """Equal parts of a mask, so that memory does not follow the river's length."""
+    places = np.flatnonzero(work)
+    for part in np.array_split(places, len(places) // STRETCH_PIXELS + 1):
+        own = np.zeros_like(work)
+        own[part] = True
+        yield own
+
+
+def _unmix_stretch(
+    scene: Scene, context: _Context, channels: Channels, endmembers: Endmembers, sensor: str
+) -> NDArray:
+    """(pixels, 7): the fractions, the RMSE and the fractions' SDs."""
+    in_channel, maybe_water, earlier = context
+    near = Neighbours(scene.pixels)
+    values = channels.of(sharpened(scene, channels.bands, sensor, near))
     base_odds = np.array(list(BASE_ODDS.values()), np.float32).take(in_channel.astype(int), 0)
     base_odds += REFERENCE_ODDS * near.smooth(earlier)
 
-    maybe_water = in_channel if reference is None else earlier[:, WATER] > 0.2
     flagged = scene.flagged(Flag.TERRAIN_SHADOW)
     shade, skylight = find_shade(values, channels, near, flagged, maybe_water)
     sunlit = np.where(shade[:, None] > 0.5, values / skylight, values)
@@ -87,7 +124,7 @@ def unmix_adaptive(
     sd = np.sqrt(variance + MIXING_SD**2 * 4 * (fractions * (1 - fractions)) ** 2)
     if endmembers.missing:
         sd *= NO_PURE_PIXEL_FACTOR
-    return Unmixed.scattered(work, fractions, rmse, sd).subset(corridor.inside)
+    return np.column_stack([fractions, rmse, sd])
 
 
 def _first_guess(sunlit: NDArray, channels: Channels, earlier: NDArray) -> NDArray:

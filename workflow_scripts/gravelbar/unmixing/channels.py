@@ -49,7 +49,7 @@ class Channels:
 
 def sharpened(scene: Scene, bands: tuple[str, ...], sensor: str, near: Neighbours) -> NDArray:
     """Reflectance with what the optics spread to the next pixel put back. Sums are unchanged."""
-    reflectance = scene.select(bands)
+    reflectance = np.ascontiguousarray(scene.select(bands))
     curvature = near.laplacian(reflectance)
     pixel_m = scene.pixels.grid.resolution
     blur = np.array([(SENSOR_BANDS[sensor][b].resolution_m / pixel_m) ** 2 for b in bands])

@@ -91,7 +91,7 @@ class ClassModel:
         sunny = Likelihood.of(
             steps, self.means, self.covariances, noise, self.shallows, SUNLIGHT_SD
         )
-        evidence, moments = sunny.weigh(values[:, None] - self.local, log_odds)
+        evidence, moments = sunny.weigh(values, self.local, log_odds)
         context = near.smooth(shade)
         dim = np.flatnonzero(context > MIN_SHADE)
         if not len(dim):
@@ -106,7 +106,7 @@ class ClassModel:
             shaded = Likelihood.of(
                 steps, self.means, self.covariances + tint, noise / light, self.shallows, light_sd
             )
-            score, answer = shaded.weigh((dim_values / light)[:, None] - dim_local, log_odds[dim])
+            score, answer = shaded.weigh(dim_values / light, dim_local, log_odds[dim])
             scores.append(score + np.log(prior) - np.log(light).sum())
             answers.append(answer)
             lights.append(light)

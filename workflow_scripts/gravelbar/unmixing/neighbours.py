@@ -1,7 +1,7 @@
 """Small image filters on a sparse set of pixels, without filling its bounding box."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,8 +46,8 @@ class Neighbours:
 
     def pooled(self, values: NDArray) -> NDArray:
         """Sums over the cells of `coarser`."""
-        order, starts = self._runs
-        return np.add.reduceat(values.take(order, 0), starts)
+        padded = np.concatenate([values, np.zeros_like(values[:1])])
+        return reduce(np.add, (padded.take(members, 0) for members in self._members))
 
     @cached_property
     def coarser(self) -> "Neighbours":
@@ -62,9 +62,12 @@ class Neighbours:
         return self.coarser.pixels.find(rows, cols)
 
     @cached_property
-    def _runs(self) -> tuple[NDArray, NDArray]:
-        order = np.argsort(self.cell, kind="stable")
-        return order, np.flatnonzero(np.diff(self.cell[order], prepend=-1))
+    def _members(self) -> NDArray:
+        """(places, cells): the pixel at each place of each cell of `coarser`, or -1."""
+        members = np.full((COARSENING**2, len(self.coarser.pixels)), -1)
+        place = self.pixels.rows % COARSENING * COARSENING + self.pixels.cols % COARSENING
+        members[place, self.cell] = np.arange(len(self.pixels))
+        return members
 
     def _pair(self, down: int, right: int) -> tuple[NDArray, NDArray]:
         own = np.arange(len(self.pixels))

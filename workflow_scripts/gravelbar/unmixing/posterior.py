@@ -58,14 +58,15 @@ class Likelihood:
         log_weight = log_scale - np.log((present[:, None] == present).all(-1).sum(1))
         return cls(nodes, whitening.astype(np.float32), log_weight.astype(np.float32)[:, None])
 
-    def weigh(self, offsets: NDArray, log_odds: NDArray) -> tuple[NDArray, NDArray]:
+    def weigh(self, spectra: NDArray, local: NDArray, log_odds: NDArray) -> tuple[NDArray, NDArray]:
         """Log evidence (pixels,), and the means of the fractions and their squares (pixels, 6).
 
-        `offsets` is (pixels, classes, channels): the spectrum minus each class's local one.
+        `spectra` is (pixels, channels), and `local` (pixels, classes, channels).
         `log_odds` is (pixels, classes): that each class is present.
         """
-        count, _, channels = offsets.shape
-        offsets = offsets.reshape(count, -1)
+        count, classes, channels = local.shape
+        offsets = np.tile(spectra, classes)
+        offsets -= local.reshape(count, -1)
         present = (self.nodes > 0).astype(np.float32)
         powers = np.vstack([self.nodes.T, self.nodes.T**2, np.ones(len(present), np.float32)])
         peaks, sums = np.empty(count, np.float32), np.empty((7, count), np.float32)

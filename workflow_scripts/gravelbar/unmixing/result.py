@@ -23,6 +23,3 @@ class Unmixed:
         layers[where] = np.column_stack([fractions.clip(0, 1), rmse.clip(0, 1), sd.clip(0, MAX_SD)])
         layers[np.isnan(layers[:, 0])] = np.nan
         return cls(layers[:, :3], layers[:, 3], layers[:, 4:])
-
-    def subset(self, keep: NDArray) -> "Unmixed":
-        return Unmixed(self.fractions[keep], self.rmse[keep], self.sd[keep])

@@ -45,18 +45,29 @@ def cells(pixels: PixelSet, side_m: float) -> tuple[NDArray, int]:
     """Each pixel's square, numbered from 0, and the count of squares."""
     side = max(round(side_m / pixels.grid.resolution), 1)
     keys = (pixels.rows // side).astype(np.int64) * (pixels.grid.width // side + 1)
-    found, labels = np.unique(keys + pixels.cols // side, return_inverse=True)
-    return labels, len(found)
+    keys += pixels.cols // side
+    # Most pixels share their square with the one before, so only the changes are sorted.
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    found, labels = np.unique(keys[starts], return_inverse=True)
+    return np.repeat(labels.astype(np.int32), np.diff(starts, append=len(keys))), len(found)
 
 
 def quantiles(labels: NDArray, values: NDArray, count: int, share: float) -> NDArray:
-    """For each label; NaN for one without values."""
+    """Of float32 values, for each label; NaN for one without any."""
     sizes = np.bincount(labels, minlength=count)
     places = np.cumsum(sizes) - sizes + (share * sizes).astype(int)
-    order = np.argsort(values)  # two sorts take a third of the time of `lexsort`
-    order = order[np.argsort(labels[order].astype(np.min_scalar_type(count)), kind="stable")]
-    ordered = np.append(values[order], np.nan)
-    return np.where(sizes > 0, ordered[places], np.nan)
+    # One sort of label and value packed together takes a twentieth of the time of `lexsort`.
+    packed = labels.astype(np.int64) << 32
+    packed += _in_order(values.astype(np.float32).view(np.int32))
+    packed.sort()
+    found = np.full(count, np.nan)
+    found[sizes > 0] = _in_order(packed[places[sizes > 0]].astype(np.int32)).view(np.float32)
+    return found
+
+
+def _in_order(bits: NDArray) -> NDArray:
+    """A float's bits as an integer that sorts like it, and back."""
+    return bits ^ (bits >> 31 & 0x7FFFFFFF)
 
 
 def _roots(pixels: PixelSet) -> NDArray:
