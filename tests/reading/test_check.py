@@ -81,3 +81,24 @@ def test_other_analyses_are_checked(small_study, capsys):
     assert "a: 3 of 3 scenes can be read" in printed.out
     for place in ("catchments.a: dem", "riverscapes.b: ", "grain_surveys.c: "):
         assert place in printed.err
+
+
+def test_images_and_change_references_are_checked(small_study, capsys):
+    (small_study.parent / "broken.tif").write_text("no raster")
+    first, last = (row["date"] for row in read_rows(small_study.parent / "scenes.csv")[::2])
+    reference = {"before": f"truth/{first}.tif", "after": "broken.tif"}
+    change_river(
+        small_study,
+        change={"pairs": [{"before": first, "after": last, "reference": reference}]},
+        change_detection={"land_use": {"path": "corridor.gpkg", "column": "use"}},
+    )
+    images = "[{date: 2000, path: dem.tif}, {date: 2010, path: %s}]"
+    with small_study.open("a") as study:
+        study.write("image_series:\n")
+        for name, second in (("sound", "dem.tif"), ("faulty", "broken.tif")):
+            study.write(f"  {name}: {{bands: [height], images: {images % second}}}\n")
+    assert main(["check", str(small_study)]) == 1
+    message = capsys.readouterr().err
+    assert "has 3 problems" in message
+    for place in ("change.pairs.0.reference", "land_use: ", "image_series.faulty: images"):
+        assert place in message

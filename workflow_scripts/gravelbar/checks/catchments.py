@@ -1,14 +1,14 @@
 """Problems with a catchment's outline, samples and other files, found without processing."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gravelbar.catchment.legend import PRESET
-from gravelbar.errors import GravelbarError, InputError
+from gravelbar.checks import given, noting
+from gravelbar.errors import InputError
 from gravelbar.io.catchment_vectors import read_mask, read_outline, read_sites
 from gravelbar.io.cover_inputs import read_cover_inputs
 from gravelbar.io.cover_samples import read_validation
@@ -24,8 +24,8 @@ def problems(catchment: Catchment) -> list[str]:
     """Files that the run itself makes are passed over. Scenes have their own check."""
     found: list[str] = []
     pixels = None
-    if area := _given(catchment.area):
-        with _noting(found, "area"):
+    if area := given(catchment.area):
+        with noting(found, "area"):
             place = catchment.area_layer, catchment.area_crs, catchment.crs
             layout = read_outline(area, *place, catchment.resolution_m)
             pixels = rasterise(layout, catchment.resolution_m).mapped
@@ -38,24 +38,24 @@ def problems(catchment: Catchment) -> list[str]:
         "land_cover.canopy_height": (catchment.land_cover.canopy_height, _check_canopy),
     }
     for key, (file, read) in readers.items():
-        if path := _given(file):
-            with _noting(found, key):
+        if path := given(file):
+            with noting(found, key):
                 read(path, pixels)
     return found + _cover_problems(catchment, pixels)
 
 
 def _cover_problems(catchment: Catchment, pixels: PixelSet) -> list[str]:
     found: list[str] = []
-    settings, samples = catchment.land_cover, _given(catchment.samples)
-    if not samples or not all(map(_given, settings.overlays.values())):
+    settings, samples = catchment.land_cover, given(catchment.samples)
+    if not samples or not all(map(given, settings.overlays.values())):
         return found
-    with _noting(found, "samples"):
+    with noting(found, "samples"):
         legend = read_cover_inputs(samples, settings.legend, settings.overlays, pixels).legend
-        if _given(settings.rules):
-            with _noting(found, "land_cover.rules"):
+        if given(settings.rules):
+            with noting(found, "land_cover.rules"):
                 choose_rules(settings.rules, settings.legend == PRESET, legend)
-        if points := _given(settings.validation):
-            with _noting(found, "land_cover.validation"):
+        if points := given(settings.validation):
+            with noting(found, "land_cover.validation"):
                 read_validation(points, pixels, legend)
     return found
 
@@ -69,15 +69,3 @@ def _check_sites(path: Path, pixels: PixelSet) -> None:
 def _check_canopy(path: Path, pixels: PixelSet) -> None:
     if np.isnan(read_warped_pixels(path, pixels, [1])).all():
         raise InputError(path, "covers none of the catchment", "Check its CRS and extent.")
-
-
-def _given(file: str | None) -> Path | None:
-    return Path(file) if file and Path(file).is_absolute() else None
-
-
-@contextmanager
-def _noting(found: list[str], key: str) -> Iterator[None]:
-    try:
-        yield
-    except GravelbarError as error:
-        found.append(f"{key}: {error}")

@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 
 from gravelbar.bands import REQUIRED_BANDS, SENSORS
-from gravelbar.errors import GravelbarError, InputError
+from gravelbar.checks import given, noting
+from gravelbar.errors import InputError
 from gravelbar.grid import Grid
 from gravelbar.io.endmember_files import read_spectra
 from gravelbar.io.endmember_samples import read_samples
@@ -27,11 +28,10 @@ _DEM_PROBES = 20
 
 def problems(river: River) -> list[str]:
     """`river` may lack its corridor and scenes, where the study file has them wrong."""
-    found, layout = [], None
-    try:
+    found: list[str] = []
+    layout = None
+    with noting(found, "corridor"):
         layout = layout_of(river)
-    except GravelbarError as error:
-        found.append(f"corridor: {error}")
     checks: list[tuple[str, str | None, Callable[[Path], Any]]] = [
         ("gauge", river.gauge, read_gauge),
         ("dem", river.dem, partial(_check_dem, layout)),
@@ -43,23 +43,23 @@ def problems(river: River) -> list[str]:
         *(("endmembers.table", t, partial(_check_spectra, river)) for t in river.endmembers.table),
     ]
     for key, file, check in checks:
-        try:
-            if is_given(file):
-                check(Path(str(file)))
-        except GravelbarError as error:
-            found.append(f"{key}: {error}")
+        if path := given(file):
+            with noting(found, key):
+                check(path)
     if river.clouds.s2cloudless and not find_spec("s2cloudless"):
         found.append(NOT_INSTALLED)
     return found
 
 
-def is_given(file: str | None) -> bool:
-    """A relative path is a product of the study, which is not made yet."""
-    return bool(file) and Path(str(file)).is_absolute()
+def sound_layout_of(river: River) -> Layout | None:
+    """None if the corridor is not made yet, or has problems that `problems` reports."""
+    with noting([]):
+        return layout_of(river)
+    return None
 
 
 def layout_of(river: River) -> Layout | None:
-    if not is_given(river.corridor):
+    if not given(river.corridor):
         return None
     outline = read_features(
         river.corridor, layer=river.corridor_layer, assume_crs=river.corridor_crs

@@ -1,12 +1,11 @@
 """What can be told of a riverscape's inputs without processing them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import shapely
 
-from gravelbar.errors import GravelbarError, InputError
+from gravelbar.checks import noting
+from gravelbar.errors import InputError
 from gravelbar.features import Features
 from gravelbar.io.survey_rasters import Dem, name_bands, place_raster
 from gravelbar.io.survey_vectors import read_class_samples, read_course
@@ -18,32 +17,24 @@ from gravelbar.study.riverscape import Riverscape
 
 def problems(riverscape: Riverscape) -> list[str]:
     found: list[str] = []
-
-    @contextmanager
-    def noted() -> Iterator[None]:
-        try:
-            yield
-        except GravelbarError as error:
-            found.append(str(error))
-
     dem = image = None
-    with noted():
+    with noting(found):
         if path := _given(riverscape.dem):
             dem = Dem.open(path, riverscape.dem_unit, riverscape.crs).placement
     if path := _given(riverscape.image):
-        with noted():
+        with noting(found):
             image = place_raster(path, riverscape.crs, riverscape.resolution_m)
             name_bands(path, riverscape.image_bands)
         if dem and image and not _overlap(dem, image):
             found.append(f"{path}: does not overlap the DEM. Check that each has the right CRS.")
-    with noted():
+    with noting(found):
         if (path := _given(riverscape.centreline)) and (raster := dem or image):
             read_course(path, riverscape.centreline_layer, raster.grid.crs, raster.footprint, 0)
     for file, legend in (
         (riverscape.samples, Class),
         (riverscape.mesohabitat_samples, Mesohabitat),
     ):
-        with noted():
+        with noting(found):
             if path := _given(file):
                 samples = read_class_samples(path, image.grid.crs if image else "EPSG:4326", legend)
                 outside = [

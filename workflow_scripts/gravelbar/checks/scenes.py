@@ -9,7 +9,8 @@ from pydantic_core import to_jsonable_python
 
 from gravelbar.acquisition import Acquisition
 from gravelbar.catalogues import Source, is_search, query_of, sources_in
-from gravelbar.checks.rivers import is_given, layout_of
+from gravelbar.checks import given
+from gravelbar.checks.rivers import layout_of
 from gravelbar.errors import GravelbarError, SceneError
 from gravelbar.grid import Grid
 from gravelbar.io.network import OFFLINE, is_barred
@@ -77,7 +78,7 @@ def _layout(settings: Any) -> Layout | None:
     try:
         if isinstance(settings, River):
             return layout_of(settings)
-        if not is_given(settings.area):
+        if not given(settings.area):
             return None
         outline = read_features(
             settings.area, layer=settings.area_layer, assume_crs=settings.area_crs
@@ -89,8 +90,8 @@ def _layout(settings: Any) -> Layout | None:
 
 def _why_not_read(source: Source, area: Any) -> str:
     if not is_search(source):
-        given = is_given(source["folder"] if isinstance(source, dict) else source)
-        return "" if given else "Its scenes are made by the run."
+        folder = source["folder"] if isinstance(source, dict) else source
+        return "" if given(folder) else "Its scenes are made by the run."
     if area is None:
         return "The catalogue was not searched: that needs the outline."
     barred = is_barred(query_of(source)["url"])

@@ -5,8 +5,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from gravelbar.checks.rivers import layout_of
-from gravelbar.errors import GravelbarError, InputError
+from gravelbar.checks import noting
+from gravelbar.checks.rivers import sound_layout_of
+from gravelbar.errors import InputError
 from gravelbar.io.rasters import open_raster
 from gravelbar.io.reference_rasters import FineRaster, Orthophoto, class_source, recoded
 from gravelbar.io.reference_vectors import (
@@ -23,15 +24,14 @@ _PREVIEW_CELLS = 1024
 
 
 def problems(river: River) -> list[str]:
-    references, found = river.references(), []
-    layout = _layout(river) if references else None
+    found: list[str] = []
+    references = river.references()
+    layout = sound_layout_of(river) if references else None
     if layout is None:
         return []
     for name, reference in references.items():
-        try:
+        with noting(found, f"validation.{name}"):
             _check(reference, layout)
-        except GravelbarError as error:
-            found.append(f"validation.{name}: {error}")
     return found
 
 
@@ -64,11 +64,3 @@ def _check(reference: Reference, layout: Layout) -> None:
     if not shapely.intersects(layout.corridor, shapes).any():
         fix = "Check its CRS, and that it shows this river."
         raise InputError(path, "lies outside the corridor", fix)
-
-
-def _layout(river: River) -> Layout | None:
-    """None if the corridor is not made yet or has problems, which another check reports."""
-    try:
-        return layout_of(river)
-    except GravelbarError:
-        return None
