@@ -84,7 +84,7 @@ rule describe_cover:
     conda:
         "../envs/raster.yaml"
     params:
-        **step("describe_cover"),
+        **step("describe_cover", has_dem=lambda wildcards: bool(RUNS[wildcards.name].dem)),
     shell:
         RUN_STEP
 

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from gravelbar.endmembers import CLASSES
 from gravelbar.io.corridor_files import read_corridor
-from gravelbar.io.fraction_files import date_and_sensor, read_fractions
+from gravelbar.io.fraction_files import date_and_sensor, read_fractions, read_uncertainty
 from gravelbar.io.result_tables import write_table
 from gravelbar.io.superseded import set_aside_others
 from gravelbar.monitoring.areas import area_series
 from gravelbar.pixels import PixelSet
-from gravelbar.unmixing.intervals import area_interval, area_sd
+from gravelbar.unmixing.intervals import area_interval, area_sd, shaded_share
 from gravelbar.workflow.job import Job
 
 
@@ -39,16 +39,19 @@ def main(job: Job) -> None:
 def _rows(
     sensor: str, files: dict[str, tuple[Path, Path]], pixels: PixelSet, method: str
 ) -> Iterator[dict[str, Any]]:
-    sds = []
+    sds, shaded = [], []
 
     def maps() -> Iterator[NDArray]:
         for fraction_file, sd_file in files.values():
             fractions = read_fractions(fraction_file, pixels)
-            # The thesis method's SD leaves out its main errors, so it gives no interval.
-            known = method == "adaptive"
-            sds.append(
-                area_sd(fractions, read_fractions(sd_file, pixels)) if known else np.full(3, np.nan)
-            )
+            if method == "adaptive":
+                sd, shade = read_uncertainty(sd_file, pixels)
+                sds.append(area_sd(fractions, sd))
+                shaded.append(shaded_share(fractions, shade))
+            else:
+                # The thesis method's SD leaves out its main errors, so it gives no interval.
+                sds.append(np.full(3, np.nan))
+                shaded.append(np.nan)
             yield fractions
 
     def hectares(suffix: str, areas: NDArray) -> dict[str, float]:
@@ -70,4 +73,5 @@ def _rows(
             **hectares("high_ha", high),
             **hectares("observed_ha", observed),
             "never_seen_ha": series.never_seen_pixels[0] * pixels.grid.pixel_ha,
+            "shaded_share": shaded[n],
         }

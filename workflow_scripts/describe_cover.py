@@ -10,6 +10,7 @@ from gravelbar.section import Exhibit, Section
 from gravelbar.workflow.job import Job
 
 UNEVEN_SHARE = 0.03
+MUCH_SHADE = 0.15
 
 
 def main(job: Job) -> None:
@@ -40,6 +41,8 @@ def main(job: Job) -> None:
                 f"No {label} scene shows {unseen:.1f} ha of the corridor. Its areas leave them out."
             )
     warnings += _uneven_corridors(series)
+    if not job.settings["has_dem"]:
+        warnings += _shadow_without_a_dem(series)
     figures = [Exhibit(job.input("plot"), "Area of each class, hidden pixels filled in.")]
     labels = [SENSOR_LABELS[path.stem] for path in job.inputs("endmembers")]
     for label, fractions, sheet in zip(
@@ -66,3 +69,13 @@ def _uneven_corridors(series: list[dict[str, str]]) -> list[str]:
         f"In whole pixels the corridor has {listed}. The classes along its edge, mostly "
         "vegetation, differ between the sensors by as much."
     ]
+
+
+def _shadow_without_a_dem(series: list[dict[str, str]]) -> list[str]:
+    count = sum(float(row["shaded_share"] or 0) > MUCH_SHADE for row in series)
+    warning = (
+        f"On {count} of {len(series)} dates over {MUCH_SHADE:.0%} of the river seems to lie in "
+        "shadow (`shaded_share` in series.csv). Without a `dem`, some of its gravel then reads as "
+        "water, beyond what the intervals allow. Give a `dem`, or compare dates of high sun."
+    )
+    return [warning] if count else []

@@ -32,7 +32,7 @@ def main(job: Job) -> None:
     else:
         unmixed = _as_in_the_thesis(job, scene.subset(corridor.inside), endmembers)
     write_fractions(job.output("fractions"), corridor.mapped, unmixed.fractions, unmixed.rmse)
-    write_uncertainty(job.output("uncertainty"), corridor.mapped, unmixed.sd)
+    write_uncertainty(job.output("uncertainty"), corridor.mapped, unmixed.sd, unmixed.shade)
 
 
 def _as_in_the_thesis(job: Job, scene: Scene, endmembers: Endmembers) -> Unmixed:

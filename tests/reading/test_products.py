@@ -287,6 +287,13 @@ def test_where_tiles_overlap_one_that_holds_the_whole_block_is_read(safe, tmp_pa
     assert_forest(only_scene(tmp_path))
 
 
+@pytest.mark.parametrize(("east", "south", "share"), [(0, 0, 0), (10, 0, 0.5), (10, 10, 1)])
+def test_a_scene_knows_how_far_it_was_interpolated(safe, tmp_path, east, south, share):
+    safe(L2A_0400, forest(1e-4, -0.1))
+    pixels = all_pixels(20, 20, LEFT + east, TOP - south)
+    assert only_scene(tmp_path, pixels).interpolation == share
+
+
 def test_tiles_either_side_of_midnight_are_one_overpass(safe, tmp_path):
     safe(L2A_0400, forest(), "a", [("2022-04-13T15:08", "2022-04-13T23:59")])
     safe(L2A_0400, forest(), "b", [("2022-04-13T15:08", "2022-04-14T00:00"), ("T33XWJ", "T33XWK")])

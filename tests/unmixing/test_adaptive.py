@@ -10,8 +10,9 @@ from gravelbar.indices import INDEX_SETS
 from gravelbar.scene import Flag
 from gravelbar.unmixing.adaptive import unmix_adaptive
 from gravelbar.unmixing.features import FeatureSet
-from gravelbar.unmixing.intervals import area_interval, area_sd
+from gravelbar.unmixing.intervals import area_interval, area_sd, shaded_share
 from gravelbar.unmixing.linear import unmix_linear
+from gravelbar.unmixing.neighbours import Neighbours
 from gravelbar.unmixing.selection import find_endmembers
 
 FEATURES = FeatureSet(BANDS, INDEX_SETS["five"])
@@ -59,7 +60,9 @@ def test_shadow_is_not_water(endmembers, with_dem):
     plain = unmix_linear(scene, endmembers, FEATURES, gravelbar.unmix).fractions
     if with_dem:
         scene = scene.with_flag(Flag.TERRAIN_SHADOW, shaded)
-    fractions = unmix_adaptive(scene, corridor, endmembers, "oli").fractions
+    unmixed = unmix_adaptive(scene, corridor, endmembers, "oli")
+    fractions = unmixed.fractions
+    assert shaded_share(fractions, unmixed.shade) == pytest.approx(shaded.mean(), abs=0.05)
     dry = shaded & (truth[:, 2] == 0)
     assert fractions[dry, 2].mean() < 0.02 < 0.2 < plain[dry, 2].mean()
     assert fractions[:, 0].sum() == pytest.approx(truth[:, 0].sum(), rel=0.1)
@@ -111,3 +114,13 @@ def test_hidden_pixels_stay_unknown_and_leave_the_rest_alone(endmembers):
         unmixed = unmix_adaptive(clouded.with_flag(Flag.CLOUD, hidden), corridor, endmembers, "oli")
         assert np.isnan(unmixed.fractions[hidden]).all()
         assert np.abs(unmixed.fractions - truth)[~hidden].mean() < 0.02
+
+
+def test_the_blur_of_interpolation_is_undone(endmembers):
+    scene, corridor, truth = drawn(river_fractions())
+    blurred = replace(scene, reflectance=Neighbours(scene.pixels).smooth(scene.reflectance))
+    plain, told = (
+        np.abs(unmix_adaptive(each, corridor, endmembers, "oli").fractions - truth).mean()
+        for each in (blurred, replace(blurred, interpolation=1.0))
+    )
+    assert told < plain

@@ -32,6 +32,8 @@ class Scene:
     bands: tuple[str, ...]
     reflectance: NDArray  # (pixels, bands) float32; NaN without data, but kept under cloud
     flags: NDArray  # (pixels,) uint16 of Flag
+    # How far its pixels were interpolated: 0 on the source's own, 1 midway between four.
+    interpolation: float = 0.0
 
     def band(self, name: str) -> NDArray:
         return self.reflectance[:, self.bands.index(name)]
@@ -56,4 +58,7 @@ class Scene:
         return replace(self, bands=(), reflectance=self.reflectance[:, :0])
 
     def subset(self, keep: NDArray) -> "Scene":
-        return Scene(self.pixels.subset(keep), self.bands, self.reflectance[keep], self.flags[keep])
+        pixels = self.pixels.subset(keep)
+        return replace(
+            self, pixels=pixels, reflectance=self.reflectance[keep], flags=self.flags[keep]
+        )

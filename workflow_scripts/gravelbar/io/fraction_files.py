@@ -17,9 +17,16 @@ def write_fractions(path: Path, pixels: PixelSet, fractions: NDArray, rmse: NDAr
     write_pixels(path, pixels, np.column_stack([fractions, rmse]), FRACTION_BANDS)
 
 
-def write_uncertainty(path: Path, pixels: PixelSet, sd: NDArray) -> None:
+def write_uncertainty(path: Path, pixels: PixelSet, sd: NDArray, shade: NDArray) -> None:
     # Rounding costs nothing that matters and makes the file a third of the size.
-    write_pixels(path, pixels, np.rint(sd * 1024) / 1024, CLASSES, overviews=None)
+    values = np.column_stack([np.rint(sd * 1024) / 1024, np.rint(shade * 16) / 16])
+    write_pixels(path, pixels, values, (*CLASSES, "shade"), overviews=None)
+
+
+def read_uncertainty(path: Path, pixels: PixelSet) -> tuple[NDArray, NDArray]:
+    """The fractions' SDs, and how likely each pixel is in shadow."""
+    values = read_pixels(path, pixels)
+    return values[:, :3], values[:, 3]
 
 
 def read_fractions(path: Path, pixels: PixelSet) -> NDArray:

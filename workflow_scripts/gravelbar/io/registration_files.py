@@ -1,5 +1,6 @@
 """Reading a date's chips of stable ground, and reading a date with its shift taken out."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -60,4 +61,4 @@ def read_registered(
         own = squares == square
         part = read_scene(acquisition, pixels.subset(own), resampling, bands, shift)
         moved.reflectance[own], moved.flags[own] = part.reflectance, part.flags
-    return with_screening(moved, screened, shift)
+    return with_screening(replace(moved, interpolation=part.interpolation), screened, shift)

@@ -16,8 +16,9 @@ NODATA = -32768
 
 def write_scene(path: Path, scene: Scene) -> None:
     names, scales = [*scene.bands, "flags"], [SCALE] * len(scene.bands) + [1]
+    tags = {"INTERPOLATION": str(scene.interpolation)}
     with raster_writer(
-        path, scene.pixels.grid, names, "int16", NODATA, scales=scales, overviews=None
+        path, scene.pixels.grid, names, "int16", NODATA, scales=scales, tags=tags, overviews=None
     ) as write:
         for block in scene.pixels.blocks():
             counts = np.clip(np.rint(scene.reflectance[block.own] / SCALE), NODATA + 1, -NODATA - 1)
@@ -37,7 +38,7 @@ def read_stored_scene(path: Path, pixels: PixelSet, flags_only: bool = False) ->
             values = block.pick(dataset.read(indexes, window=as_rasterio(block.window)))
             reflectance[block.own] = _reflectance(values[:, :-1])
             flags[block.own] = np.where(values[:, -1] == NODATA, int(Flag.NODATA), values[:, -1])
-    return Scene(pixels, bands, reflectance, flags)
+        return Scene(pixels, bands, reflectance, flags, float(dataset.tags()["INTERPOLATION"]))
 
 
 def _reflectance(counts: NDArray) -> NDArray:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 
 import numpy as np
 import rasterio
@@ -50,6 +51,10 @@ def read_scene(
         source = np.full(len(pixels), -1, np.int16)
         for block in pixels.blocks():
             source[block.own] = _fill(scene, block, tiles, resampling, displacement)
+        if tiles and resampling in ("auto", "bilinear", "cubic"):
+            main = tiles[np.bincount(source[source >= 0], minlength=1).argmax()]
+            interpolation = main.interpolation(target_of(pixels.grid, displacement))
+            scene = replace(scene, interpolation=round(interpolation, 2))
     for number, product in enumerate(products):
         _check_reflectance(scene, (source == number) & scene.observed, product)
     if acquisition.sensor == "etm" and acquisition.date >= SCAN_CORRECTOR_FAILED:

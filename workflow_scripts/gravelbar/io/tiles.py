@@ -18,7 +18,7 @@ from gravelbar.errors import InputError, SceneError
 from gravelbar.grid import Bounds
 from gravelbar.io.masks import DECODERS, as_codes
 from gravelbar.io.rasters import naming_faults, open_raster
-from gravelbar.io.warping import Target, as_crs, covering_window, warp
+from gravelbar.io.warping import Target, as_crs, covering_window, interpolation_of, warp
 from gravelbar.pixels import Block
 from gravelbar.scene import Flag
 
@@ -93,6 +93,10 @@ class Tile:
         for burn in self._outlines:
             flags |= burn(target)
         return values, flags[block.own_at]
+
+    def interpolation(self, target: Target) -> float:
+        dataset = self._files[next(iter(self._by_file))]
+        return interpolation_of(dataset.transform, dataset.crs, target)
 
     @contextmanager
     def _as_scene_error(self) -> Iterator[None]:

@@ -97,6 +97,21 @@ def warp(values: NDArray, transform: Affine, crs: CRS, target: Target, resamplin
     return warped
 
 
+def interpolation_of(transform: Affine, crs: CRS, target: Target) -> float:
+    """From 0, where the target's pixels fall on the source's, to 1 midway between four.
+
+    It is 0 for pixels of another size too, which are averaged or enlarged instead.
+    """
+    grid = target.grid
+    if not _FINER < _pixel_size_m(transform, crs) / grid.resolution < 1 / _FINER:
+        return 0.0
+    if crs != as_crs(grid.crs):
+        return 2 / 3  # the mean over all positions
+    diagonal = tuple(np.linspace(0, side, 50).round() for side in (grid.width, grid.height))
+    between = np.array(~transform @ target.transform @ diagonal) % 1
+    return float((4 * between * (1 - between)).mean())
+
+
 def _repeat_phase(layer: NDArray) -> tuple[int, int] | None:
     """The first row and column of whole 2 × 2 squares, if the layer is made of such."""
     if min(layer.shape) < 8:

@@ -21,7 +21,7 @@ from gravelbar.unmixing.local_spectra import purity_weights
 from gravelbar.unmixing.naming import plausible_covers
 from gravelbar.unmixing.neighbours import Neighbours
 from gravelbar.unmixing.posterior import presence_log_odds
-from gravelbar.unmixing.result import Unmixed
+from gravelbar.unmixing.result import LAYERS, Unmixed
 from gravelbar.unmixing.shade import find_shade
 from gravelbar.unmixing.typical import GRAVEL, VEGETATION, WATER, typical_spectra
 
@@ -69,7 +69,7 @@ def unmix_adaptive(
         earlier[corridor.inside] = np.nan_to_num(reference)
     maybe_water = corridor.zones == Zone.CHANNEL if reference is None else earlier[:, WATER] > 0.2
     channels = Channels(FeatureSet.shared_by(scene.bands, endmembers.bands, bands).bands)
-    layers = np.empty((np.count_nonzero(work & corridor.inside), 7), np.float32)
+    layers = np.empty((np.count_nonzero(work & corridor.inside), LAYERS), np.float32)
     done = 0
     for own in _stretches(work):
         wide = work & scene.pixels.grow(own, OVERLAP_PIXELS) if (own != work).any() else own
@@ -78,7 +78,7 @@ def unmix_adaptive(
         kept = found[(own & corridor.inside)[wide]]
         layers[done : done + len(kept)] = kept
         done += len(kept)
-    return Unmixed.scattered(work[corridor.inside], layers[:, :3], layers[:, 3], layers[:, 4:])
+    return Unmixed.scattered(work[corridor.inside], layers)
 
 
 def _stretches(work: NDArray) -> Iterator[NDArray]:
@@ -93,7 +93,7 @@ def _stretches(work: NDArray) -> Iterator[NDArray]:
 def _unmix_stretch(
     scene: Scene, context: _Context, channels: Channels, endmembers: Endmembers, sensor: str
 ) -> NDArray:
-    """(pixels, 7): the fractions, the RMSE and the fractions' SDs."""
+    """The fields of `Unmixed`, side by side."""
     in_channel, maybe_water, earlier = context
     near = Neighbours(scene.pixels)
     values = channels.of(sharpened(scene, channels.bands, sensor, near))
@@ -124,7 +124,7 @@ def _unmix_stretch(
     sd = np.sqrt(variance + MIXING_SD**2 * 4 * (fractions * (1 - fractions)) ** 2)
     if endmembers.missing:
         sd *= NO_PURE_PIXEL_FACTOR
-    return np.column_stack([fractions, rmse, sd])
+    return np.column_stack([fractions, rmse, sd, state.shade])
 
 
 def _first_guess(sunlit: NDArray, channels: Channels, earlier: NDArray) -> NDArray:

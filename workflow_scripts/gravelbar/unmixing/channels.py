@@ -23,6 +23,8 @@ CHANNELS = {
 # The Laplacian weight that undoes optics passing a quarter of the contrast at the Nyquist limit.
 SHARPENING = 0.2
 MAX_SHARPENING = 0.3
+# And the one that undoes interpolation midway between pixels, which is where Landsat's usually lie.
+INTERPOLATION_SHARPENING = 0.12
 
 
 @dataclass(frozen=True)
@@ -62,4 +64,7 @@ def sharpened(scene: Scene, bands: tuple[str, ...], sensor: str, near: Neighbour
         curve = curvature[:, coarse].astype(np.float64)
         extra = np.clip(lost @ curve / max(curve @ curve, 1e-12), 0, MAX_SHARPENING)
         weights = np.where(blur < 1, min(extra, SHARPENING) / 4, extra + min(extra, SHARPENING) / 4)
-    return reflectance - weights.astype(np.float32) * curvature
+    reflectance = reflectance - weights.astype(np.float32) * curvature
+    if sensor != "msi" and scene.interpolation:
+        reflectance -= INTERPOLATION_SHARPENING * scene.interpolation * near.laplacian(reflectance)
+    return reflectance

@@ -23,3 +23,9 @@ def area_interval(
     """The 90% interval of observed + filled."""
     half = Z_90 * np.sqrt(sd**2 + (FILL_SD * filled) ** 2 + (fill_range / 2) ** 2)
     return np.maximum(observed + filled - half, 0), observed + filled + half
+
+
+def shaded_share(fractions: NDArray, shade: NDArray) -> float:
+    """Of the gravel and water that a date saw."""
+    bed = fractions[:, 0] + fractions[:, 2]
+    return float(np.nansum(bed * shade, dtype=float) / max(np.nansum(bed, dtype=float), 1e-9))

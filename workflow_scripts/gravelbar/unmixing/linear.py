@@ -30,4 +30,4 @@ def unmix_linear(
     # As if the residual were independent noise in each feature, which understates the error.
     sensitivity = np.linalg.pinv(corners[:-1] - corners[-1]) @ (membership[:-1] - membership[-1])
     sd = np.outer(rmse, np.linalg.norm(sensitivity, axis=0))
-    return Unmixed.scattered(usable, fractions, rmse, sd)
+    return Unmixed.scattered(usable, np.column_stack([fractions, rmse, sd, rmse * np.nan]))

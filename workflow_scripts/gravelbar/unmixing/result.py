@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 MAX_SD = 0.5  # of anything that lies between 0 and 1
+LAYERS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,11 +16,13 @@ class Unmixed:
     fractions: NDArray  # (pixels, classes)
     rmse: NDArray  # (pixels,)
     sd: NDArray  # (pixels, classes)
+    shade: NDArray  # (pixels,): how likely each is in shadow
 
     @classmethod
-    def scattered(cls, where: NDArray, fractions: NDArray, rmse: NDArray, sd: NDArray) -> "Unmixed":
-        """From the values of the pixels where the mask is true."""
-        layers = np.full((len(where), 7), np.nan, np.float32)
-        layers[where] = np.column_stack([fractions.clip(0, 1), rmse.clip(0, 1), sd.clip(0, MAX_SD)])
-        layers[np.isnan(layers[:, 0])] = np.nan
-        return cls(layers[:, :3], layers[:, 3], layers[:, 4:])
+    def scattered(cls, where: NDArray, layers: NDArray) -> "Unmixed":
+        """From the four fields side by side, for the pixels where the mask is true."""
+        whole = np.full((len(where), LAYERS), np.nan, np.float32)
+        whole[where] = layers
+        np.clip(whole, 0, np.array([1] * 4 + [MAX_SD] * 3 + [1], np.float32), out=whole)
+        whole[np.isnan(whole[:, 0])] = np.nan
+        return cls(whole[:, :3], whole[:, 3], whole[:, 4:7], whole[:, 7])
