@@ -1,6 +1,6 @@
 """The figure of the bars, and the report's section on them."""
 
-from gravelbar.bands import SENSOR_LABELS
+from gravelbar.bands import SENSOR_LABELS, VISIBLE_BANDS
 from gravelbar.features import Features
 from gravelbar.figures.bar_maps import bar_maps
 from gravelbar.io.bar_files import read_bars
@@ -25,7 +25,7 @@ def main(job: Job) -> None:
     )
     day, sensor = shown["date"], shown["sensor"]
     corridor = read_corridors(job.inputs("zones"), scenes)[sensor]
-    scene = read_stored_scene(scenes[day, sensor], corridor.pixels)
+    scene = read_stored_scene(scenes[day, sensor], corridor.pixels, VISIBLE_BANDS)
     bars, lives = (
         read_bars(job.input("outlines"), day, sensor),
         read_result_table(job.input("bars")),

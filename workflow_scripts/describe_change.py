@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from gravelbar.bands import SENSOR_LABELS
+from gravelbar.bands import SENSOR_LABELS, VISIBLE_BANDS
 from gravelbar.change.fractions import Criteria
 from gravelbar.change.pairs import flow_warning, season_gap
 from gravelbar.figures.change_maps import change_maps
@@ -36,7 +36,9 @@ def main(job: Job) -> None:
     for pair in read_result_table(job.input("pairs")):
         keys = [(pair[end], pair[f"{end}_sensor"]) for end in ("before", "after")]
         pixels = max((corridors[s].mapped for _, s in keys), key=lambda own: own.grid.resolution)
-        scenes = [read_stored_scene(files[key], corridors[key[1]].pixels) for key in keys]
+        scenes = [
+            read_stored_scene(files[key], corridors[key[1]].pixels, VISIBLE_BANDS) for key in keys
+        ]
         labels = [f"{day}, {SENSOR_LABELS[sensor]}" for day, sensor in keys]
         change = read_change(maps / pair["pair"], pixels, criteria)
         picture = Path(f"{pair['pair']}.png")

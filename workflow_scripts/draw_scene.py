@@ -1,6 +1,6 @@
 """One date's picture, for a person to accept or reject, and its layers for the report's map."""
 
-from gravelbar.bands import SENSOR_LABELS
+from gravelbar.bands import SENSOR_LABELS, VISIBLE_BANDS
 from gravelbar.figures.quicklook import quicklook
 from gravelbar.figures.tile_sheets import tile_sheet
 from gravelbar.io.corridor_files import read_corridor
@@ -13,7 +13,7 @@ from gravelbar.workflow.job import Job
 
 def main(job: Job) -> None:
     corridor = read_corridor(job.input("zones"))
-    scene = read_stored_scene(job.input("scene"), corridor.pixels)
+    scene = read_stored_scene(job.input("scene"), corridor.pixels, VISIBLE_BANDS)
     record, path = read_record(job.input("record")), job.optional_input("fractions")
     fractions = read_fractions(path, corridor.mapped) if path else None
     title = f"{job.title}, {record['date']}, {SENSOR_LABELS[record['sensor']]}"

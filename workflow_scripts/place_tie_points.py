@@ -11,7 +11,7 @@ from gravelbar.workflow.job import Job
 def main(job: Job) -> None:
     acquisition = Acquisition.from_record(job.settings["acquisition"])
     corridor = read_corridor(job.input("zones"))
-    screened = read_stored_scene(job.input("scene"), corridor.pixels, flags_only=True)
+    screened = read_stored_scene(job.input("scene"), corridor.pixels, bands=())
     grid = matching_grid(corridor.pixels.grid, int(job.wildcards["resolution"]))
     if path := job.optional_input("stable_points"):
         from gravelbar.io.stable_points import read_stable_points  # slow to import

@@ -31,7 +31,7 @@ def _registered(job: Job, acquisition: Acquisition) -> dict[str, Any]:
 
     settings = job.settings
     corridor = read_corridor(job.input("zones"))
-    screened = read_stored_scene(job.input("scene"), corridor.pixels, flags_only=True)
+    screened = read_stored_scene(job.input("scene"), corridor.pixels, bands=())
     acquisition = with_offsets(acquisition, read_record(job.input("record"))["offsets"])
     chips, reference = read_chips(job.input("image"), job.input("places"))
     try:

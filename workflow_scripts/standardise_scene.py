@@ -17,7 +17,7 @@ def main(job: Job) -> None:
     corridor = read_corridor(job.input("zones"))
     record, registration = (read_record(job.input(name)) for name in ("record", "registration"))
     shift = correction_of(registration, job.settings["position"], corridor.pixels.grid)
-    scene = read_stored_scene(job.input("scene"), corridor.pixels, flags_only=bool(shift))
+    scene = read_stored_scene(job.input("scene"), corridor.pixels, () if shift else None)
     if shift:
         acquisition = with_offsets(acquisition, record["offsets"])
         scene = read_registered(acquisition, scene, shift, job.settings["resampling"])

@@ -69,3 +69,17 @@ def test_quantiles_by_label(share):
     groups = (np.sort(values[labels == label]) for label in range(301))
     expected = [group[int(share * len(group))] if len(group) else np.nan for group in groups]
     np.testing.assert_array_equal(quantiles(labels, values, 301, share), expected)
+
+
+def test_a_sparse_cloud_optimised_file_of_classes(tmp_path):
+    grid = Grid("EPSG:32633", 6e5, 5e6, 20, 400, 700)
+    pixels = PixelSet.of(grid, np.arange(400), np.arange(400) + 1)
+    values = np.column_stack([np.arange(400) % 3 - 1, np.full(400, 300)]).astype(np.int16)
+    write_pixels(tmp_path / "a.tif", pixels, values, "ab", -128, overviews="nearest")
+    with rasterio.open(tmp_path / "a.tif") as file:
+        np.testing.assert_array_equal(
+            np.moveaxis(file.read(), 0, -1), pixels.image(values, fill=-128)
+        )
+        assert (file.nodata, file.tags(ns="IMAGE_STRUCTURE")["LAYOUT"]) == (-128, "COG")
+        # A line one pixel wide is still there when zoomed out.
+        assert (file.read(2, out_shape=(100, 175)) == 300).any(1).all()

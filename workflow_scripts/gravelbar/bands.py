@@ -11,6 +11,7 @@ SENSOR_LABELS = {
     "etm": "Landsat ETM+",
     "tm": "Landsat TM",
 }
+VISIBLE_BANDS = ("red", "green", "blue")
 REQUIRED_BANDS = ("blue", "green", "red", "nir", "swir1")
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from gravelbar.bands import VISIBLE_BANDS
 from gravelbar.figures.palette import CLASS_COLOURS, GRAVEL_COLOURS, GRAVEL_STEPS, UNOBSERVED, rgb
 from gravelbar.grid import Grid, Window
 from gravelbar.pixels import PixelSet
@@ -15,7 +16,7 @@ WHITE_REFLECTANCE = 0.32
 
 def true_colour(scene: Scene) -> NDArray:
     """(pixels, 3) in 0–1, with the same stretch on every date."""
-    visible = scene.select(("red", "green", "blue")) / WHITE_REFLECTANCE
+    visible = scene.select(VISIBLE_BANDS) / WHITE_REFLECTANCE
     return np.clip(visible, 0, 1) ** 0.7
 
 

@@ -42,7 +42,7 @@ def raster_writer(
     None leaves a plain tiled GeoTIFF, which is quicker.
     """
     compression = dict(_DEFLATE if deflate else _ZSTANDARD)
-    if np.dtype(dtype).kind != "f":
+    if np.dtype(dtype).kind != "f" and not deflate:
         compression["predictor"] = 2
     with raising_write_faults(path), tempfile.TemporaryDirectory(dir=Path(path).parent) as scratch:
         tiled = Path(scratch, "tiled.tif") if overviews else path
@@ -115,13 +115,15 @@ def write_pixels(
     **options: Any,
 ) -> None:
     """Write (pixels, bands) values; all other pixels are nodata."""
-    averaged = options.get("overviews", "average") == "average"
-    if averaged and values.dtype == np.float32 and np.isnan(nodata):
+    overviews = options.get("overviews", "average")
+    averaged = overviews == "average" and bool(np.isnan(nodata))
+    if averaged or overviews == "nearest":
         # An empty GeoTIFF of one pixel lends its tags.
         options |= {"overviews": None, "deflate": True}
-        with raster_writer(path, pixels.grid.window(Window(0, 0, 1, 1)), names, **options):
+        corner = pixels.grid.window(Window(0, 0, 1, 1))
+        with raster_writer(path, corner, names, values.dtype, nodata, **options):
             pass
-        write_sparse_cog(path, Path(path).read_bytes(), pixels, values)
+        write_sparse_cog(path, Path(path).read_bytes(), pixels, values, nodata, averaged)
         return
     with raster_writer(path, pixels.grid, names, values.dtype, nodata, **options) as write:
         for block in pixels.blocks():

@@ -28,10 +28,11 @@ def write_scene(path: Path, scene: Scene) -> None:
             write(block.window, image)
 
 
-def read_stored_scene(path: Path, pixels: PixelSet, flags_only: bool = False) -> Scene:
+def read_stored_scene(path: Path, pixels: PixelSet, bands: tuple[str, ...] | None = None) -> Scene:
+    """By default with all bands; with `()`, only its flags."""
     with open_raster(path) as dataset:
-        bands = () if flags_only else dataset.descriptions[:-1]
-        indexes = [*range(1, len(bands) + 1), dataset.count]
+        bands = dataset.descriptions[:-1] if bands is None else bands
+        indexes = [dataset.descriptions.index(name) + 1 for name in (*bands, "flags")]
         reflectance = np.empty((len(pixels), len(bands)), np.float32)
         flags = np.empty(len(pixels), np.uint16)
         for block in pixels.blocks():

@@ -39,10 +39,13 @@ class _Level(NamedTuple):
     tiles: dict[int, bytes]
 
 
-def write_sparse_cog(path: Path, template: bytes, pixels: PixelSet, values: NDArray) -> None:
-    """`template` is a classic little-endian TIFF, tiled by BLOCK_SIZE and deflated, with the tags
-    to keep. `values` is (pixels, bands) float32, NaN as nodata; overviews are their means."""
-    tags, levels = _entries(template), list(_pyramid(pixels, values))
+def write_sparse_cog(
+    path: Path, template: bytes, pixels: PixelSet, values: NDArray, nodata: float, averaged: bool
+) -> None:
+    """`template` is a classic little-endian TIFF, tiled by BLOCK_SIZE and deflated without a
+    predictor, with the tags to keep. `values` is (pixels, bands). An overview's pixel is the first
+    of those under it, or if `averaged` their mean, for which `nodata` must be NaN."""
+    tags, levels = _entries(template), list(_pyramid(pixels, values, nodata, averaged))
     header = b"GDAL_STRUCTURAL_METADATA_SIZE=%06d bytes\n%s" % (len(_LAYOUT), _LAYOUT)
     header += b"\0" * (len(header) % 2)
     offsets = [np.zeros(level.tile_count, "<u4") for level in levels]
@@ -66,33 +69,41 @@ def write_sparse_cog(path: Path, template: bytes, pixels: PixelSet, values: NDAr
         )
 
 
-def _pyramid(pixels: PixelSet, values: NDArray) -> Iterator[_Level]:
-    known = ~np.isnan(values).all(1)
-    rows, cols, values = pixels.rows[known], pixels.cols[known], values[known]
-    shape, counts = pixels.grid.shape, (~np.isnan(values)).astype(np.float32)
-    sums = np.nan_to_num(values)
-    yield _level(shape, rows, cols, values)
+def _pyramid(pixels: PixelSet, values: NDArray, nodata: float, averaged: bool) -> Iterator[_Level]:
+    present = ~np.isnan(values) if np.isnan(nodata) else values != nodata
+    shape, rows, cols = pixels.grid.shape, pixels.rows, pixels.cols
+    if not (known := present.any(1)).all():
+        rows, cols, values, present = rows[known], cols[known], values[known], present[known]
+    yield _level(shape, rows, cols, values, nodata)
+    counts = present
     while max(shape) > _LARGEST_WITHOUT_OVERVIEW:
         shape = math.ceil(shape[0] / 2), math.ceil(shape[1] / 2)
-        cells, owner = np.unique(
-            rows.astype(np.int64) // 2 * shape[1] + cols // 2, return_inverse=True
-        )
+        cells = rows.astype(np.int64) // 2 * shape[1] + cols // 2
+        cells, firsts, owner = np.unique(cells, return_index=True, return_inverse=True)
         rows, cols = np.divmod(cells, shape[1])
-        sums, counts = (
-            np.column_stack([np.bincount(owner, c) for c in a.T]) for a in (sums, counts)
-        )
-        with np.errstate(invalid="ignore"):
-            yield _level(shape, rows, cols, sums / counts)
+        if averaged:
+            layers = zip(values.T, counts.T, strict=True)
+            sums = np.array([np.bincount(owner, np.where(n, v * n, 0)) for v, n in layers]).T
+            counts = np.array([np.bincount(owner, n) for n in counts.T]).T
+            with np.errstate(invalid="ignore"):
+                values = (sums / counts).astype(values.dtype)
+        else:
+            values = values[firsts]
+        yield _level(shape, rows, cols, values, nodata)
 
 
-def _level(shape: tuple[int, int], rows: NDArray, cols: NDArray, values: NDArray) -> _Level:
+def _level(
+    shape: tuple[int, int], rows: NDArray, cols: NDArray, values: NDArray, nodata: float
+) -> _Level:
     down, across = (math.ceil(side / BLOCK_SIZE) for side in shape)
     index = rows // BLOCK_SIZE * across + cols // BLOCK_SIZE
     order = np.argsort(index, kind="stable")
     tiles = {}
     for start, end in pairwise([*np.flatnonzero(np.diff(index[order], prepend=-1)), len(order)]):
         own = order[start:end]
-        tile = np.full((BLOCK_SIZE, BLOCK_SIZE, values.shape[1]), np.nan, "<f4")
+        tile = np.full(
+            (BLOCK_SIZE, BLOCK_SIZE, values.shape[1]), nodata, values.dtype.newbyteorder("<")
+        )
         tile[rows[own] % BLOCK_SIZE, cols[own] % BLOCK_SIZE] = values[own]
         tiles[int(index[own[0]])] = zlib.compress(tile.data, 1)
     return _Level(shape, down * across, tiles)
