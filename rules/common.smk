@@ -9,6 +9,7 @@ sys.path.insert(0, str(Path(str(workflow.current_basedir)).parent / "workflow_sc
 from snakemake.settings.types import DeploymentMethod
 
 from gravelbar.study.river import River
+from gravelbar.workflow.caching import keep_answers
 from gravelbar.workflow.checkpoints import repair_checkpoints
 from gravelbar.workflow.configuration import study_of
 from gravelbar.workflow.products import Products
@@ -18,6 +19,7 @@ from gravelbar.workflow.steps import RUN_STEP, Steps
 
 repair_checkpoints()
 repair_scheduler()
+keep_answers()
 STUDY = study_of(config, workflow.configfiles)
 RUNS = Runs(STUDY)
 PRODUCTS = Products(RUNS, rules, checkpoints)

@@ -92,7 +92,7 @@ rule describe_cover:
 rule describe_scenes:
     input:
         catalogue=upstream(rules.catalogue_scenes.output.catalogue),
-        pictures=PRODUCTS.each_date(rules.draw_scene.output.picture, "found"),
+        pictures=PRODUCTS.each_date(rules.draw_scene.output.picture, "found", PRODUCTS.used),
     output:
         section="results/{name}/report/scenes.json",
     log:

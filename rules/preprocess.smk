@@ -70,7 +70,7 @@ rule register_scene:
 
 checkpoint settle_position:
     input:
-        records=PRODUCTS.each_date(REGISTRATION, "readable"),
+        records=PRODUCTS.each_date(REGISTRATION, "readable", PARTNERS.anchor),
     output:
         position="results/{name}/registration/position.json",
     log:
@@ -157,7 +157,7 @@ checkpoint catalogue_scenes:
 
 rule tabulate_preprocessing:
     input:
-        registrations=PRODUCTS.each_date(REGISTRATION, "readable"),
+        registrations=PRODUCTS.each_date(REGISTRATION, "readable", PRODUCTS.used),
         records=PRODUCTS.each_date(READY.record),
     output:
         registration="results/{name}/registration.csv",

@@ -12,7 +12,7 @@ rule collect_explorer:
         sites=RUNS.file("sites"),
         zones=EACH_ZONES,
         catalogue=upstream(rules.catalogue_scenes.output.catalogue),
-        pictures=PRODUCTS.each_date(rules.draw_scene.output.picture, "found"),
+        pictures=PRODUCTS.each_date(rules.draw_scene.output.picture, "found", PRODUCTS.used),
         sheets=PRODUCTS.each_date(rules.draw_scene.output.sheet),
         series=rules.collect_series.output.series,
         zone_series=rules.measure_series.output.series,

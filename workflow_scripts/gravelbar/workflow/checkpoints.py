@@ -9,7 +9,8 @@ Its own has three faults, each of which leaves wrong results or reruns good ones
 tests/workflow/test_staleness.py guards all three.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from snakemake.dag import DAG
@@ -27,20 +28,46 @@ async def _expand(dag: Any, jobs: Iterable[Any] | None = None) -> bool:
     updated = False
     dag.workflow.checkpoints.created_output.update(dag._evicted_checkpoint_outputs)
     waiting = _waiting(dag)
+    settled: set[Any] = set()
     while released := await _released(dag, waiting):
         updated = True
+        await _settle(dag, waiting, settled)
         for job in released:
             await dag.replace_job(job, await job.updated(), recursive=False)
         for job in dag.needrun_jobs():
             if not dag.is_running(job):
                 dag.reason(job).updated_input_run.clear()
         if waiting := _waiting(dag):
-            await dag.update_needrun()
+            with _passing_over(dag, settled):
+                await dag.update_needrun()
     if updated:
         dag.set_until_jobs()
         dag.delete_omitfrom_jobs()
-        await dag.postprocess_after_update()
+        with _passing_over(dag, settled):
+            await dag.postprocess_after_update()
     return updated
+
+
+async def _settle(dag: Any, waiting: Iterable[Any], settled: set[Any]) -> None:
+    """Add the jobs that no later checkpoint can make stale: whole and up to date, as is all
+    that they rest on."""
+    doubtful = [*waiting, *dag.needrun_jobs()]
+    unsettled = [job for job in dag.jobs if job not in settled and not dag.finished(job)]
+    for job in unsettled:
+        if not all([await file.exists() for file in job.output]):
+            doubtful.append(job)
+    settled.update(set(unsettled).difference(dag.bfs(dag.depending, *doubtful)))
+
+
+@contextmanager
+def _passing_over(dag: Any, jobs: set[Any]) -> Iterator[None]:
+    """Snakemake judges every job anew at each checkpoint, unless it has finished."""
+    dag._finished |= jobs
+    try:
+        yield
+    finally:
+        dag._finished -= jobs
+        dag._len = len(dag._finished | dag._needrun)
 
 
 def _waiting(dag: Any) -> dict[Any, set[Any]]:

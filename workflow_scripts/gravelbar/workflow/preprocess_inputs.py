@@ -23,10 +23,9 @@ class Partners:
 
         def path(wildcards: Any) -> Any:
             name, sensor = wildcards.name, wildcards.sensor
-            if self._runs[name].registration.mode == "none":
-                return []
             # Every date waits for it. One that did not would be rerun for a partner that does.
-            anchor = self._products.after("choose_anchor", name)["sensor"]
+            if not (anchor := self.anchor(wildcards)):
+                return []
             if self._products.is_reference(wildcards):
                 sensor = anchor
                 if sensor == wildcards.sensor:
@@ -38,6 +37,12 @@ class Partners:
             return self._runs.path(pattern, name, date=day, sensor=sensor, resolution=resolution)
 
         return path
+
+    def anchor(self, wildcards: Any) -> str | None:
+        """The sensor that the others are matched with; None without registration."""
+        if self._runs[wildcards.name].registration.mode == "none":
+            return None
+        return self._products.after("choose_anchor", wildcards.name)["sensor"]
 
     def to_standardise(self, pattern: str) -> InputFunction:
         """A product of the sensor's reference, if the job's date is standardised to it."""
@@ -81,6 +86,9 @@ class Partners:
         def paths(wildcards: Any) -> list[str]:
             name = wildcards.name
             readable = self._products.dates(name, "readable")
+            # As each date's job would, which spares planning it twice.
+            self.anchor(wildcards)
+            self.position(wildcards)
             return [
                 self._runs.path(
                     ready if (day, sensor) in readable else unreadable,

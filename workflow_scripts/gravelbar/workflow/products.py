@@ -36,13 +36,28 @@ class Products:
 
         return path
 
-    def each_date(self, pattern: str, which: str = "used") -> InputFunction:
-        """A product for every date, in order; only one sensor's if the job has a sensor."""
-        return lambda wildcards: [
-            self._runs.path(pattern, **dict(wildcards.items()) | {"date": day, "sensor": sensor})
-            for day, sensor in self.dates(wildcards.name, which)
-            if wildcards.get("sensor") in (None, sensor)
-        ]
+    def each_date(
+        self, pattern: str, which: str = "used", after: InputFunction | None = None
+    ) -> InputFunction:
+        """A product for every date, in order; only one sensor's if the job has a sensor.
+
+        `after` waits for what the dates' jobs would, which spares planning each of them twice.
+        """
+
+        def paths(wildcards: Any) -> list[str]:
+            dates, fixed = self.dates(wildcards.name, which), dict(wildcards.items())
+            if after:
+                after(wildcards)
+            return [
+                self._runs.path(pattern, **fixed | {"date": day, "sensor": sensor})
+                for day, sensor in dates
+                if fixed.get("sensor") in (None, sensor)
+            ]
+
+        return paths
+
+    def used(self, wildcards: Any) -> Collection[tuple[str, str]]:
+        return self.dates(wildcards.name)
 
     def each_sensor(self, pattern: str) -> InputFunction:
         """A product for every sensor that has a used date, in the order of `sensors`."""
