@@ -17,7 +17,7 @@ TAIL = 4.0  # Student's degrees of freedom: a roof or a boat is no reason for ce
 EDGE_SD_STEPS, PURE_EDGE_SD = 0.35, 0.01
 EVEN_ODDS_SHARE = 0.3  # of the neighbours, at which a class is as likely present as not
 
-_CHUNK = 256
+_CHUNK_SCORES = 24_000  # pixels × nodes, so that the work stays in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Likelihood:
     """Of a spectrum under each node, given its distance from each class's local spectrum."""
 
     nodes: NDArray  # (nodes, classes)
-    whitening: NDArray  # (channels × nodes, classes × channels)
+    whitening: NDArray  # (channels × nodes, channels × classes)
     log_weight: NDArray  # (nodes, 1)
 
     @classmethod
@@ -52,7 +52,7 @@ class Likelihood:
             sd = np.choose(present[:, [a, b]].sum(1), [0, PURE_EDGE_SD, EDGE_SD_STEPS / steps])
             spread += sd[:, None, None] ** 2 * np.outer(means[a] - means[b], means[a] - means[b])
         root = np.linalg.cholesky(spread)
-        whitening = np.einsum("kc,kij->ikcj", nodes, np.linalg.inv(root)).reshape(-1, means.size)
+        whitening = np.einsum("kc,kij->ikjc", nodes, np.linalg.inv(root)).reshape(-1, means.size)
         log_scale = -np.log(np.diagonal(root, axis1=1, axis2=2)).sum(1)
         # The nodes of one face share its probability.
         log_weight = log_scale - np.log((present[:, None] == present).all(-1).sum(1))
@@ -65,24 +65,32 @@ class Likelihood:
         `log_odds` is (pixels, classes): that each class is present.
         """
         count, classes, channels = local.shape
-        offsets = np.tile(spectra, classes)
-        offsets -= local.reshape(count, -1)
+        # Whitening is triangular: the first half of the channels owes nothing to the rest.
+        rows, columns = channels // 2 * len(self.nodes), channels // 2 * classes
         present = (self.nodes > 0).astype(np.float32)
         powers = np.vstack([self.nodes.T, self.nodes.T**2, np.ones(len(present), np.float32)])
         peaks, sums = np.empty(count, np.float32), np.empty((7, count), np.float32)
-        for start in range(0, count, _CHUNK):
-            part = slice(start, start + _CHUNK)
-            white = (self.whitening @ offsets[part].T).reshape(channels, len(present), -1)
+        priors = np.hstack([present, self.log_weight])
+        chunk = _CHUNK_SCORES // len(present) // 16 * 16
+        terms = np.ones((classes + 1, count), np.float32)
+        terms[:-1] = log_odds.T
+        for start in range(0, count, chunk):
+            part = slice(start, start + chunk)
+            offsets = np.subtract(spectra[part].T[:, None], local[part].T, order="C")
+            offsets = offsets.reshape(channels * classes, -1)
+            white = np.empty((len(self.whitening), offsets.shape[1]), np.float32)
+            np.matmul(self.whitening[:rows, :columns], offsets[:columns], out=white[:rows])
+            np.matmul(self.whitening[rows:], offsets, out=white[rows:])
+            white = white.reshape(channels, len(present), -1)
             score = np.einsum("ckp,ckp->kp", white, white)
             score += TAIL
             np.log(score, out=score)
             score *= -(TAIL + channels) / 2
-            score += present @ log_odds[part].T
-            score += self.log_weight
+            score += priors @ terms[:, part]
             peaks[part] = score.max(0)
             score -= peaks[part]
             # The floor keeps clear of subnormal numbers, which are slow.
-            sums[:, part] = powers @ np.exp(np.maximum(score, -40, out=score), out=score)
+            sums[:, part] = powers @ np.exp(score.clip(-40, 0, out=score), out=score)
         return peaks + np.log(sums[6]), (sums[:6] / sums[6]).T
 
 

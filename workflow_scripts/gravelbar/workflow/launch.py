@@ -3,6 +3,7 @@
 Started by path, so that it works in a conda environment where gravelbar is not installed.
 """
 
+import ctypes
 import errno
 import gc
 import importlib.util
@@ -23,6 +24,9 @@ ENVIRONMENT = {
 }
 # These formats have no place for their own provenance.
 RECORDED_APART = (".csv", ".html", "")
+# glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD. Left alone, it hands each block's arrays back to the
+# system, which must clear the memory again for the next.
+_KEPT_BYTES = {-1: 64 * 2**20, -3: 32 * 2**20}
 
 
 def load(name: str, path: Path) -> ModuleType:
@@ -72,6 +76,9 @@ def _peak_mb() -> int:
 
 def main() -> int:
     os.environ.update(ENVIRONMENT)
+    if tune := getattr(ctypes.CDLL(None), "mallopt", None):
+        for option, size in _KEPT_BYTES.items():
+            tune(option, size)
     load("gravelbar", Path(__file__).resolve().parents[1] / "__init__.py")
     from gravelbar.errors import GravelbarError
 
