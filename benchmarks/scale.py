@@ -11,10 +11,11 @@ from collections import defaultdict
 from datetime import date, timedelta
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from harness import DATA, cpu_seconds, print_table, run_parts, run_study
 from long_river import PASSES, write_long_river
+from sentinel_tiles import write_sentinel_tile
 
 from gravelbar.indices import INDEX_SETS
 from gravelbar.io.corridor_files import read_corridor
@@ -26,7 +27,7 @@ from gravelbar.unmixing.features import FeatureSet
 from gravelbar.unmixing.nfindr import nfindr
 from gravelbar.unmixing.pysptools_solver import unmix_with_pysptools
 
-TO_FRACTIONS = "read_scene", "register_scene", "standardise_scene", "unmix_scene"
+TO_FRACTIONS = "fetch_scene", "read_scene", "register_scene", "standardise_scene", "unmix_scene"
 PYSPTOOLS_SAMPLE = 10_000
 
 
@@ -74,37 +75,74 @@ def tiber(workdir: Path) -> None:
     print(f"CPU s per date: {own / 39:.2f} in its own jobs, {total / 39:.2f} in all")
 
 
-def lengths(workdir: Path) -> None:
+def long_study(folder: Path, length_km: int, scenes: str = "scenes.csv") -> dict[str, Any]:
+    if not folder.exists():
+        write_long_river(folder, length_km)
+    river = {"corridor": str(folder / "corridor.gpkg"), "scenes": str(folder / scenes)}
+    return {"rivers": {"long": river | {"simulated": True, "reference": {"msi": PASSES[0].day}}}}
+
+
+def lengths(workdir: Path, kilometres: tuple[int, ...] = (25, 250)) -> None:
     rows = []
-    for length in (25, 250):
+    for length in kilometres:
         folder = workdir / f"{length}km"
-        if not folder.exists():
-            write_long_river(folder, length)
-        river = {"corridor": "corridor.gpkg", "scenes": "scenes.csv", "simulated": True}
-        total = run_study(
-            {"rivers": {"long": river | {"reference": {"msi": PASSES[0].day}}}}, folder
-        )
-        jobs, results = costs(folder), folder / "results/long"
+        total = run_study(long_study(folder, length), folder, "--forceall")
+        jobs = costs(folder)
         print_costs(f"{length} km, two dates", jobs)
-        ours = sum(j.seconds for j in jobs if j.rule in TO_FRACTIONS and j.job == PASSES[1].key)
-        pixels = read_corridor(results / "grid/zones_20m.tif").mapped
-        scene = read_stored_scene(results / f"standardised/{PASSES[1].key}.tif", pixels)
-        values = FeatureSet(scene.bands, INDEX_SETS["five"]).of(scene.reflectance[scene.observed])
-        sample = values[:: len(values) // PYSPTOOLS_SAMPLE]
-        theirs = cpu_seconds(partial(unmix_with_pysptools, sample, sample[nfindr(sample, 5)]))
-        theirs *= len(pixels) / len(sample)
+        pixels = read_corridor(folder / "results/long/grid/zones_20m.tif").mapped
         rows.append(
             {
                 "Length": f"{length} km",
                 "Pixels": f"{len(pixels):,}",
                 "Whole run, CPU s": f"{total:.0f}",
-                "Scene to fractions, CPU s": f"{ours:.2f}",
-                "pysptools' unmixing alone, CPU s": f"{theirs:.1f}",
-                "Ratio": f"{theirs / ours:.1f}",
                 "Peak MB": max(job.megabytes for job in jobs),
             }
         )
     print_table("By length", rows)
+
+
+def longest(workdir: Path) -> None:
+    lengths(workdir, (100, 1000))
+
+
+def one_date(workdir: Path) -> None:
+    folder = workdir / "250km"
+    against_pysptools("GeoTIFF", long_study(folder, 250), folder, 5)
+
+
+def jpeg2000(workdir: Path) -> None:
+    folder = workdir / "250km"
+    study = long_study(folder, 250, "tiles")
+    if not (folder / "tiles").exists():
+        for n, row in enumerate(read_result_table(folder / "scenes.csv")):
+            tile = folder / "tiles" / Path(row["path"]).stem
+            write_sentinel_tile(folder / row["path"], row["date"], tile, f"33T{n:02}")
+    against_pysptools("JPEG 2000", study, folder / "from_tiles", 1)
+
+
+def against_pysptools(title: str, study: dict[str, Any], folder: Path, repeats: int) -> None:
+    """In turns and on one core, so that both meet the same machine."""
+    key, results, rows = PASSES[1].key, folder / "results/long", []
+    for _ in range(repeats):
+        for product in results.glob(f"*/{key}.*"):
+            product.unlink()
+        run_study(study, folder, "--cores", "1", "results/long/series.csv")
+        ours = {j.rule: j.seconds for j in costs(folder) if j.rule in TO_FRACTIONS and j.job == key}
+        pixels = read_corridor(results / "grid/zones_20m.tif").mapped
+        scene = read_stored_scene(results / f"standardised/{key}.tif", pixels)
+        values = FeatureSet(scene.bands, INDEX_SETS["five"]).of(scene.reflectance[scene.observed])
+        sample = values[:: len(values) // PYSPTOOLS_SAMPLE]
+        theirs = cpu_seconds(partial(unmix_with_pysptools, sample, sample[nfindr(sample, 5)]))
+        theirs *= len(pixels) / len(sample)
+        rows.append(
+            ours
+            | {
+                "Scene to fractions": f"{sum(ours.values()):.2f}",
+                "pysptools' unmixing alone": f"{theirs:.1f}",
+                "Ratio": f"{theirs / sum(ours.values()):.1f}",
+            }
+        )
+    print_table(f"CPU seconds for one date of {len(pixels):,} pixels, from {title}", rows)
 
 
 def archives(workdir: Path, counts: tuple[int, ...] = (100, 1000)) -> None:
@@ -143,7 +181,10 @@ def archives(workdir: Path, counts: tuple[int, ...] = (100, 1000)) -> None:
         start = time.perf_counter()
         run_study(study, workdir / f"{count}dates")
         answer = time.perf_counter() - start
-        by_snakemake = run_study(study, workdir / f"{count}dates", "--dry-run")
+        # An option passes the run on to Snakemake, which plans every job.
+        start = time.perf_counter()
+        run_study(study, workdir / f"{count}dates", "--keep-going")
+        by_snakemake = time.perf_counter() - start
         jobs = costs(workdir / f"{count}dates")
         print_costs(f"{count} dates", jobs)
         rows.append(
@@ -152,7 +193,7 @@ def archives(workdir: Path, counts: tuple[int, ...] = (100, 1000)) -> None:
                 "Whole run, CPU s": f"{total:.0f}",
                 "of which jobs": f"{sum(job.seconds for job in jobs):.0f}",
                 "Up to date, wall s": f"{answer:.1f}",
-                "by Snakemake itself, CPU s": f"{by_snakemake:.1f}",
+                "by Snakemake itself": f"{by_snakemake:.1f}",
                 "Peak MB": max(job.megabytes for job in jobs),
             }
         )
@@ -160,4 +201,4 @@ def archives(workdir: Path, counts: tuple[int, ...] = (100, 1000)) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, tiber, lengths, archives)
+    run_parts(__doc__, tiber, lengths, one_date, jpeg2000, longest, archives)

@@ -41,6 +41,7 @@ checkpoint find_scenes:
             "exclude",
             required_bands=SCENES.required_bands,
             downloads=SCENES.downloads,
+            clip_jpeg2000=SCENES.clip_jpeg2000,
             stamp=SCENES.stamp,
         ),
     shell:
@@ -59,7 +60,7 @@ rule fetch_scene:
     conda:
         "../envs/analysis.yaml"
     resources:
-        downloads=1,
+        downloads=SCENES.connections,
     params:
         command=step("fetch_scene", downloads=SCENES.clips)["command"],
         downloads=SCENES.clips,

@@ -19,9 +19,8 @@ def main(job: Job) -> None:
         read_source(source, area, next(answers) if is_search(source) else None)
         for source in sources_in(settings["scenes"])
     ]
-    inventory = list_scenes(
-        sources, settings["required_bands"], area, settings["exclude"], settings["downloads"]
-    )
+    options = {key: settings[key] for key in ("exclude", "downloads", "clip_jpeg2000")}
+    inventory = list_scenes(sources, settings["required_bands"], area, **options)
     if not inventory.acquisitions:
         fix = "Check that `scenes` points at your scenes, or widen the search."
         lines = [f"{job.title} has no usable scene (0 found). {fix}", *inventory.warnings[:20]]

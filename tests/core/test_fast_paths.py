@@ -10,6 +10,7 @@ from rasterio.warp import reproject
 from gravelbar.grid import Grid
 from gravelbar.io.aligned_warping import warp_aligned
 from gravelbar.io.geotiffs import write_pixels, write_raster
+from gravelbar.io.warping import as_crs, target_of, warp
 from gravelbar.pixels import PixelSet
 from gravelbar.preprocess.masking.patches import quantiles
 
@@ -39,7 +40,12 @@ def test_edges_turns_and_nodata_are_left_to_gdal():
     assert (
         warp_aligned(values, Affine.translation(5, 5) @ Affine.rotation(1), (5, 5), "cubic") is None
     )
-    assert warp_aligned(values * np.nan, Affine.identity(), (5, 5), "average") is None
+    values[:, 6, 6], values[:, 4, 4] = np.nan, 3
+    source, grid = Affine(10, 0, 0, 0, -10, 0), Grid("EPSG:32633", 40, -40, 20, 3, 3)
+    whole = target_of(grid)
+    for target, beside_nodata in ((whole, 1), (whole._replace(wanted=([0], [0])), np.nan)):
+        warped = warp(values, source, as_crs(grid.crs), target, "average")[0]
+        np.testing.assert_array_equal(warped.diagonal(), [1.5, beside_nodata, 1])
 
 
 @pytest.mark.parametrize("crs", ["EPSG:32633", "+proj=tmerc +lon_0=25 +datum=WGS84"])

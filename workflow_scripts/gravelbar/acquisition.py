@@ -25,12 +25,13 @@ class MaskSource:
 
 @dataclass(frozen=True)
 class Download:
-    """A remote raster, and the name of its local clip."""
+    """A raster that is remote or slow to decode, and the name of its clip."""
 
     url: str  # never signed
     file: str
     token_url: str = ""
     area: str = ""  # a hash of the outline to clip, so that another corridor fetches anew
+    local_stamp: str = ""  # of a file on this machine, whose path `url` then is
 
 
 @dataclass(frozen=True)

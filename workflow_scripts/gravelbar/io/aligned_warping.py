@@ -6,7 +6,6 @@ GDAL's values in a tenth of its time.
 
 import math
 
-import numpy as np
 from affine import Affine
 from numpy.typing import NDArray
 
@@ -16,11 +15,14 @@ _TOLERANCE = 1e-6  # pixels
 def warp_aligned(
     values: NDArray, to_source: Affine, shape: tuple[int, int], resampling: str
 ) -> NDArray | None:
-    """(bands, *shape), or None where GDAL is needed. `to_source` maps target to source pixels."""
+    """(bands, *shape), or None where GDAL is needed. `to_source` maps target to source pixels.
+
+    Unlike GDAL, it gives NaN for every pixel that draws on a NaN.
+    """
     ratio = round(to_source.a)
     skew = abs(to_source.a - ratio) + abs(to_source.e - ratio) + abs(to_source.b) + abs(to_source.d)
     handled = resampling == "average" or (resampling == "cubic" and ratio == 1)
-    if not handled or ratio < 1 or skew * max(shape) > _TOLERANCE or np.isnan(values).any():
+    if not handled or ratio < 1 or skew * max(shape) > _TOLERANCE:
         return None
     for axis, start, size in ((1, to_source.f, shape[0]), (2, to_source.c, shape[1])):
         first, weights = _taps(start, ratio, resampling)

@@ -1,4 +1,4 @@
-"""Copying the part of a remote raster that lies over an area, pixel for pixel."""
+"""Copying the part of a raster that lies over an area, pixel for pixel."""
 
 import math
 from collections.abc import Sequence
@@ -15,6 +15,7 @@ from rasterio.windows import Window
 from gravelbar.acquisition import Download
 from gravelbar.io.network import new_session
 from gravelbar.io.remote_files import RemoteFile, Signer
+from gravelbar.io.scene_reader import GDAL_OPTIONS
 
 # Room for the resampling kernel and for a scene's shift.
 MARGIN_M = 300
@@ -25,19 +26,22 @@ def fetch_clips(downloads: Sequence[Download], area: Any, crs: str, folder: Path
     """Raises `NetworkError` for any fault of the connection or the server."""
     folder.mkdir(exist_ok=True)
     area = shapely.segmentize(area.buffer(MARGIN_M + 50, quad_segs=2).simplify(50), 2000)
-    with new_session() as session, rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
+    with new_session() as session:
         signers = {url: Signer(session, url) for url in {each.token_url for each in downloads}}
         for download in downloads:
-            remote = RemoteFile(session, download.url, signers[download.token_url])
+            remote, options = None, dict(GDAL_OPTIONS)
+            if not download.local_stamp:
+                remote = RemoteFile(session, download.url, signers[download.token_url])
+                options["GDAL_DISABLE_READDIR_ON_OPEN"] = "EMPTY_DIR"
             try:
-                with _open(remote) as source:
+                with rasterio.Env(**options), _open(download, remote) as source:
                     _copy(source, area, crs, folder / download.file)
             except _Damaged as error:
-                if not remote.fault:
+                if not (remote and remote.fault):
                     # It arrived whole and is damaged. Reading the clip then skips the scene.
                     print(f"{download.url} is damaged: {error}")
                     (folder / download.file).write_text("The provider's file is damaged.\n")
-            if remote.fault:
+            if remote and remote.fault:
                 raise remote.fault
 
 
@@ -45,10 +49,12 @@ class _Damaged(Exception):
     """The source cannot be decoded. A fault in writing the clip is not this."""
 
 
-def _open(remote: RemoteFile) -> Any:
-    # These two drivers read nothing but the file itself.
-    driver = "JP2OpenJPEG" if remote.read(4, 2) == b"jP" else "GTiff"
+def _open(download: Download, remote: RemoteFile | None) -> Any:
     try:
+        if remote is None:
+            return rasterio.open(download.url)
+        # These two drivers read nothing but the file itself.
+        driver = "JP2OpenJPEG" if remote.read(4, 2) == b"jP" else "GTiff"
         return rasterio.open(remote.name, driver=driver, opener=remote.open)
     except RasterioError as error:
         raise _Damaged(error) from None
@@ -76,7 +82,7 @@ def _copy(source: Any, area: Any, crs: str, path: Path) -> None:
         **{"crs": source.crs, "transform": source.window_transform(whole)},
         **{"width": whole.width, "height": whole.height, "sparse_ok": True},
         **{"tiled": True, "blockxsize": _TILE, "blockysize": _TILE},
-        **{"compress": "deflate", "predictor": 2},
+        **{"compress": "deflate", "zlevel": 1, "predictor": 2},
     }
     left, top = whole.col_off, whole.row_off
     with rasterio.open(path, "w", **profile) as clip:

@@ -70,7 +70,7 @@ def _fill(
     displacement: Displacement | None,
 ) -> NDArray:
     """Read one block into the scene. Returns the tile that gave each pixel, or -1."""
-    target = target_of(block.grid, displacement)
+    target = target_of(block.grid, displacement)._replace(wanted=block.own_at)
     source = np.full(len(block.own_at[0]), -1)
     views = [(n, view) for n, tile in enumerate(tiles) if (view := tile.view(target))]
     # Resampling is poorer and slower at a tile's edge, so one that holds the whole block is first.

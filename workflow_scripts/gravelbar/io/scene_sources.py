@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from gravelbar import catalogues
-from gravelbar.acquisition import Acquisition
+from gravelbar.acquisition import Acquisition, Download, Product
 from gravelbar.catalogues import Search, Source
 from gravelbar.features import Features
 from gravelbar.io.products.folders import Scan
@@ -46,12 +46,14 @@ def list_scenes(
     area: Any = None,
     exclude: Sequence[str] = (),
     downloads: str = "downloads",
+    clip_jpeg2000: bool = False,
 ) -> Inventory:
-    """`downloads` is the folder that the clips of remote scenes will be in."""
+    """`downloads` is the folder that the clips will be in."""
     parts = [part for found, _ in sources for part in found]
     warnings = [warning for _, remarks in sources for warning in remarks]
     acquisitions = [
-        _with_clips(found, downloads, area) for found in assemble(parts, required, area)
+        _with_clips(_decoded_once(found) if clip_jpeg2000 else found, downloads, area)
+        for found in assemble(parts, required, area)
     ]
     for entry in exclude:
         hits = [place for place, found in enumerate(acquisitions) if _is_named(found, entry)]
@@ -89,17 +91,35 @@ def _searched(search: Search, items: list[Any], area: Any) -> Found:
     return parts, [f"The catalogue has no scene of {', '.join(absent)}."] if absent else []
 
 
+def _decoded_once(found: Acquisition) -> Acquisition:
+    """A river's date is read three times, and JPEG 2000 takes far longer than all else."""
+    products = []
+    clips: dict[str, str] = {}
+    for number, product in enumerate(found.products):
+        sources: tuple[Any, ...] = (*product.bands, *product.masks)
+        paths = {s.path for s in sources if s.path.lower().endswith(".jp2")}
+        # A clip holds one band, and too little of the scene to settle its offset.
+        paths -= {s.path for s in sources if s.index > 1 or product.offset_doubt}
+        own = {path: f"{number}_{n}_{Path(path).stem}.tif" for n, path in enumerate(sorted(paths))}
+        products.append(_moved(product, own))
+        clips |= own
+    local = (Download(path, file, local_stamp=found.stamp) for path, file in clips.items())
+    return replace(found, products=tuple(products), downloads=(*found.downloads, *local))
+
+
+def _moved(product: Product, paths: Mapping[str, str]) -> Product:
+    def moved(sources: tuple[Any, ...]) -> tuple[Any, ...]:
+        return tuple(replace(s, path=paths.get(s.path, s.path)) for s in sources)
+
+    return replace(product, bands=moved(product.bands), masks=moved(product.masks))
+
+
 def _with_clips(found: Acquisition, downloads: str, area: Any) -> Acquisition:
     if not found.downloads or found.problem:
         return replace(found, downloads=())
-    folder, names = f"{downloads}/{found.key}", {each.file for each in found.downloads}
-
-    def placed(sources: tuple[Any, ...]) -> tuple[Any, ...]:
-        return tuple(
-            replace(s, path=f"{folder}/{s.path}") if s.path in names else s for s in sources
-        )
-
-    products = [replace(p, bands=placed(p.bands), masks=placed(p.masks)) for p in found.products]
+    folder = f"{downloads}/{found.key}"
+    placed = {each.file: f"{folder}/{each.file}" for each in found.downloads}
+    products = [_moved(product, placed) for product in found.products]
     outline = hashlib.sha256(area.wkb).hexdigest()[:16] if area else ""
     return replace(
         found,

@@ -29,6 +29,7 @@ class Target(NamedTuple):
 
     grid: Grid
     transform: Affine
+    wanted: Any = (slice(None), slice(None))  # rows and columns; other pixels may come out NaN
 
 
 def target_of(grid: Grid, displacement: Displacement | None = None) -> Target:
@@ -130,10 +131,10 @@ def _repeat_phase(layer: NDArray) -> tuple[int, int] | None:
 def _reproject(
     values: NDArray, transform: Affine, crs: CRS, target: Target, resampling: str
 ) -> NDArray:
-    grid = target.grid
+    grid, has_nodata = target.grid, np.isnan(values).any()
     if crs == as_crs(grid.crs):
         quick = warp_aligned(values, ~transform @ target.transform, grid.shape, resampling)
-        if quick is not None:
+        if quick is not None and not (has_nodata and np.isnan(quick[:, *target.wanted]).any()):
             return quick
     # Left to guess this from each window's shape, GDAL would blur some blocks more than others.
     scale = _pixel_size_m(transform, crs) / grid.resolution
@@ -145,7 +146,7 @@ def _reproject(
         src_transform=transform,
         src_crs=crs,
         # Declaring nodata halves the speed, so it is done only where there is some.
-        src_nodata=np.nan if np.isnan(values).any() else None,
+        src_nodata=np.nan if has_nodata else None,
         dst_transform=target.transform,
         dst_crs=as_crs(grid.crs),
         init_dest_nodata=False,

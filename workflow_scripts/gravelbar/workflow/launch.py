@@ -24,8 +24,8 @@ ENVIRONMENT = {
 }
 # These formats have no place for their own provenance.
 RECORDED_APART = (".csv", ".html", "")
-# glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD. Left alone, it hands each block's arrays back to the
-# system, which must clear the memory again for the next.
+# glibc's M_TRIM_THRESHOLD and M_MMAP_THRESHOLD. Left alone, it hands each block's arrays back to
+# the system, which must clear the memory again for the next.
 _KEPT_BYTES = {-1: 64 * 2**20, -3: 32 * 2**20}
 
 

@@ -52,6 +52,15 @@ class SceneInputs:
     def clips(self, wildcards: Any) -> list[dict[str, str]]:
         return self._products.acquisition(wildcards)["downloads"]
 
+    def connections(self, wildcards: Any) -> int:
+        return int(any(not clip["local_stamp"] for clip in self.clips(wildcards)))
+
+    def clip_jpeg2000(self, wildcards: Any) -> bool:
+        """For a river, unless stable points may lie beyond a clip."""
+        return self._runs.is_river(wildcards.name) and not any(
+            self._runs[run].registration.stable_points for run in self._family(wildcards.name)
+        )
+
     def _sources(self, wildcards: Any) -> list[Source]:
         return sources_in(self._runs.value(wildcards.name, "scenes"))
 
@@ -59,10 +68,13 @@ class SceneInputs:
         """The first of a river and its variants with these scenes and this corridor."""
 
         def needs(run: str) -> Any:
-            return self._runs.value(run, "scenes"), self._runs.owner("{name}/grid", run)
+            listed = [self._runs.value(run, key) for key in ("scenes", "exclude")]
+            return listed, self._runs.owner("{name}/grid", run)
 
-        family = (run for run in self._runs.settings if run.split("/")[0] == name.split("/")[0])
-        return next(run for run in family if needs(run) == needs(name))
+        return next(run for run in self._family(name) if needs(run) == needs(name))
+
+    def _family(self, name: str) -> list[str]:
+        return [run for run in self._runs.settings if run.split("/")[0] == name.split("/")[0]]
 
 
 def _files_of(source: Source) -> list[Path]:
