@@ -12,6 +12,7 @@ from gravelbar.study.river import River
 from gravelbar.workflow.caching import keep_answers
 from gravelbar.workflow.checkpoints import repair_checkpoints
 from gravelbar.workflow.configuration import study_of
+from gravelbar.workflow.lost_products import rebuild_lost_products
 from gravelbar.workflow.products import Products
 from gravelbar.workflow.runs import Runs
 from gravelbar.workflow.scheduling import repair_scheduler
@@ -19,6 +20,7 @@ from gravelbar.workflow.steps import RUN_STEP, Steps
 
 repair_checkpoints()
 repair_scheduler()
+rebuild_lost_products()
 keep_answers()
 STUDY = study_of(config, workflow.configfiles)
 RUNS = Runs(STUDY)

@@ -38,6 +38,19 @@ def test_a_fraction_map_keeps_its_promised_form(kouga):
     assert (kouga / "report.html").exists()
 
 
+def test_deleted_products_come_back_but_not_working_files(shared_data, kouga):
+    lost = [kouga / "kouga/figures/series.png", kouga / "kouga/figures/scenes/2015-09-23_oli.png"]
+    before, working = (
+        [path.read_bytes() for path in lost],
+        kouga / "kouga/scenes/2015-09-23_oli.tif",
+    )
+    for path in (*lost, working):
+        path.unlink()
+    run_study(shared_data / "kouga/study.yaml", workdir=kouga.parent)
+    assert [path.read_bytes() for path in lost] == before
+    assert not working.exists()
+
+
 def test_the_embanked_tiber_keeps_its_water_and_raises_no_event(shared_data, tmp_path):
     targets = "results/tiber/series.csv", "results/tiber/events.csv"
     results = run_study(shared_data / "tiber/study.yaml", *targets, workdir=tmp_path) / "tiber"
