@@ -44,6 +44,7 @@ rule classify_cover:
         "logs/{name}/classify_cover/{year}.log",
     conda:
         "../envs/analysis.yaml"
+    threads: 4
     params:
         **step(
             "classify_cover",
