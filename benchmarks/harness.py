@@ -28,7 +28,7 @@ def cpu_seconds(work: Callable[[], Any], repeats: int = 1) -> float:
 def run_study(study: Mapping[str, Any], folder: Path, *arguments: str) -> float:
     """Run a study in `folder`, and return the CPU seconds of all its processes."""
     folder.mkdir(parents=True, exist_ok=True)
-    path, text = folder / "study.yaml", yaml.safe_dump(study)
+    path, text = folder / "study.yaml", yaml.safe_dump(study, sort_keys=False)
     if not path.exists() or path.read_text() != text:
         path.write_text(text)
     before = resource.getrusage(resource.RUSAGE_CHILDREN)

@@ -14,10 +14,11 @@ from harness import run_parts, run_study
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "config" / "examples"
 MANY = 4
+# They hold the times of the input files, which each run simulates anew.
+LISTS_OF_INPUTS = "inventory.json", "list.json"
 
 
 def compare(name: str, study: dict[str, Any], workdir: Path) -> None:
-    """Both runs use one folder, since a few lists hold full paths."""
     folder, first = workdir / name, workdir / f"{name}_on_one_core"
     for old in (folder, first):
         shutil.rmtree(old, ignore_errors=True)
@@ -25,7 +26,7 @@ def compare(name: str, study: dict[str, Any], workdir: Path) -> None:
     folder.rename(first)
     run_study(study, folder, "--cores", str(MANY))
     files = {p.relative_to(top) for top in (first, folder) for p in top.glob("results/**/*.*")}
-    files = {file for file in files if not (first / file).is_dir()}
+    files = {f for f in files if f.name not in LISTS_OF_INPUTS and not (first / f).is_dir()}
     _, different, missing = filecmp.cmpfiles(first, folder, files, shallow=False)
     if different or missing:
         sys.exit(f"{name}: these differ: {sorted(map(str, different + missing))}")

@@ -31,7 +31,9 @@ def main(job: Job) -> None:
         read_result_table(job.input("bars")),
     )
     label = f"Bars on {day}, {SENSOR_LABELS[sensor]}"
-    save_figure(bar_maps(scene, corridor, bars, lives, label, job.title), job.output("figure"))
+    save_figure(
+        bar_maps(scene, corridor, bars, lives, label, f"{job.title}: bars"), job.output("figure")
+    )
 
     finding = f"No bar was found on {day}."
     if len(bars):

@@ -42,7 +42,10 @@ def main(job: Job) -> None:
         labels = [f"{day}, {SENSOR_LABELS[sensor]}" for day, sensor in keys]
         change = read_change(maps / pair["pair"], pixels, criteria)
         picture = Path(f"{pair['pair']}.png")
-        save_figure(change_maps(change, scenes, labels, job.title), job.output("figures") / picture)
+        save_figure(
+            change_maps(change, scenes, labels, f"{job.title}: change"),
+            job.output("figures") / picture,
+        )
         span = f"{pair['before']} to {pair['after']}"
         section.figures.append(Exhibit(job.published("figures") / picture, f"Change from {span}."))
         section.files.append(Exhibit(maps / pair["pair"] / "change.gpkg", f"Polygons, {span}"))

@@ -48,8 +48,8 @@ def test_sound_inputs_and_the_example_have_no_problems(catchment, tmp_path):
 @pytest.mark.parametrize(
     ("shapes", "fields", "message"),
     [
-        (points(5), {"class": [320, 320, 320, 200, 200]}, "meadow (200) has 2"),
-        (points(3) + points(3, 9000), {"class": [320] * 3 + [600] * 3}, "rock (600) has 0"),
+        (points(5), {"class": [320, 320, 320, 200, 200]}, "meadow (code 200) has 2"),
+        (points(3) + points(3, 9000), {"class": [320] * 3 + [600] * 3}, "rock (code 600) has 0"),
         (points(3), {"class": [320] * 3}, "only one class"),
         (points(2), {"class": ["conifer", "vineyard"]}, "'vineyard', which the legend lacks"),
         (points(2), {"label": [320, 200]}, "no `class` field"),

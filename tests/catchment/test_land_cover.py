@@ -107,7 +107,7 @@ def test_a_class_hidden_by_cloud_is_named():
     codes = np.repeat([200, 321, 350], [20, 5, 2])
     usable, (missing, few) = trainable(codes, np.array([200, 321, 322, 350]), 2001, KRKONOSE)
     assert usable.sum() == 25
-    assert "of clearing (350)." in missing and "closed conifer (321) has 5" in few
+    assert "of clearing (code 350)." in missing and "closed conifer (code 321) has 5" in few
 
 
 def test_points_follow_area_above_a_minimum():

@@ -78,7 +78,7 @@ class Legend:
 
     def label(self, code: int) -> str:
         name = self[code].name
-        return name if name == str(code) else f"{name} ({code})"
+        return name if name == str(code) else f"{name} (code {code})"
 
     def merged(self, labels: NDArray) -> NDArray:
         table = np.zeros(MAX_CODE + 1, labels.dtype)

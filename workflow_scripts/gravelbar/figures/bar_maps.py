@@ -44,7 +44,8 @@ def bar_maps(
     for n in _labelled(points, areas, grid.bounds):
         text = str(bars.attributes["bar_id"][n])
         top.text(*points[n], text, size=6.5, ha="center", va="center", path_effects=HALO)
-    finish_map(top, grid.bounds, label + (", the reach with most gravel" if is_part else ""))
+    label += ", the reach with most gravel" if is_part else ""
+    finish_map(top, grid.bounds, label, scale_below=True)
 
     _draw_lives(bottom, lives)
     handles = [Line2D([], [], c=colour) for colour in POSITION_COLOURS.values()]

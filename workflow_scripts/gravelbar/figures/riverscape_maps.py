@@ -29,7 +29,7 @@ def terrain_map(
         image = draw_image(axes, values, grid, cmap=colours, vmin=0, vmax=most)
         draw_outlines(axes, [valley], "#D55E00", 0.8, label="valley bottom")
         draw_outlines(axes, course, "#56B4E9", 0.8, label="centreline")
-        finish_map(axes, grid.bounds, label, axes is panels[0])
+        finish_map(axes, grid.bounds, label, axes is panels[-1], scale_below=True)
         figure.colorbar(image, cax=axes.inset_axes((1.02, 0, 0.025, 1)), extend=extend)
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower left", ncols=2)
     return figure
@@ -43,11 +43,11 @@ def class_maps(
     figure, panels = _panels(title, grid, len(maps) + bool(photo))
     if photo:
         draw_image(panels[0], *photo)
-        finish_map(panels[0], grid.bounds, "Orthophoto")
+        finish_map(panels[0], grid.bounds, "Orthophoto", furniture=False)
     colours = ListedColormap(COLOURS[legend])
     for axes, (name, picture) in zip(panels[bool(photo) :], maps.items(), strict=True):
         draw_image(axes, *picture, cmap=colours, vmin=0.5, vmax=len(legend) + 0.5)
-        finish_map(axes, grid.bounds, name, axes is panels[0])
+        finish_map(axes, grid.bounds, name, axes is panels[-1], scale_below=True)
     add_class_legend(figure, {member.label: COLOURS[legend][member - 1] for member in legend})
     return figure
 
