@@ -124,9 +124,7 @@ def against_pysptools(title: str, study: dict[str, Any], folder: Path, repeats: 
     """In turns and on one core, so that both meet the same machine."""
     key, results, rows = PASSES[1].key, folder / "results/long", []
     for _ in range(repeats):
-        for product in results.glob(f"*/{key}.*"):
-            product.unlink()
-        run_study(study, folder, "--cores", "1", "results/long/series.csv")
+        run_study(study, folder, "results/long/series.csv", "--cores", "1", "--forceall")
         ours = {j.rule: j.seconds for j in costs(folder) if j.rule in TO_FRACTIONS and j.job == key}
         pixels = read_corridor(results / "grid/zones_20m.tif").mapped
         scene = read_stored_scene(results / f"standardised/{key}.tif", pixels)
