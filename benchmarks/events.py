@@ -10,7 +10,7 @@ import pickle
 import tempfile
 import time
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -148,7 +148,7 @@ def unmixed(acquisitions: list[Acquisition], corridor: Corridor, folder: Path) -
         record = assess(scene, corridor.inside, clouds.max_share, clouds.min_observed_share)
         if not record["reason"]:
             scenes[found.date] = found, scene
-            records.append(record | found.to_record())
+            records.append(record | asdict(found))
     first = choose_references(records, {}, {})[sensor]
     terrain = folder / "near.tif", folder / "far.tif"
     write_terrain(folder / "dem.tif", corridor.pixels, *terrain)
