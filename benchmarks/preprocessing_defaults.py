@@ -1,4 +1,4 @@
-"""What each preprocessing choice does to a series, with plain unmixing.
+"""What each preprocessing choice does to a series, unmixed adaptively and plainly.
 
     python benchmarks/preprocessing_defaults.py STUDY.yaml WORKDIR [--only ROW ...]
 
@@ -9,6 +9,7 @@ embanked Tiber the water area should hardly vary. A simulated study is also scor
 import argparse
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,7 +37,9 @@ from gravelbar.preprocess.shift_field import ShiftField
 from gravelbar.preprocess.standardisation import Pair
 from gravelbar.scene import Flag, Scene
 from gravelbar.study.preprocess import PreprocessSettings
+from gravelbar.unmixing.adaptive import unmix_adaptive
 from gravelbar.unmixing.features import FeatureSet
+from gravelbar.unmixing.selection import find_endmembers
 
 PURE_PIXELS = 50
 WELL_OBSERVED = 0.97
@@ -137,6 +140,9 @@ def score(
     reference = series.corrected(series.reference, choice)[0]
     spectra = np.array([reference.reflectance[inside][pixels].mean(0) for pixels in pure])
     sets = [FeatureSet.shared_by(reference.bands, indices=i) for i in (INDEX_SETS["five"], ())]
+    found = find_endmembers(reference.subset(inside), sets[0])
+    adaptive = partial(unmix_adaptive, corridor=series.corridor, endmembers=found, sensor="msi")
+    earlier = adaptive(reference).fractions
     water, errors, misses, negative, applied = [], [], [], [], 0
     for day in series.dates:
         scene, quality = series.corrected(day, choice, reference)
@@ -148,13 +154,13 @@ def score(
         seen = (scene.observed & ~scene.flagged(Flag.TERRAIN_SHADOW))[inside]
         values = np.where(seen[:, None], scene.reflectance[inside], np.nan)
         negative.append((values < -0.005).any(1).mean())
-        fractions = np.array(
-            [unmix(features.of(values), features.of(spectra)) for features in sets]
-        )
+        own = earlier if day == series.reference else adaptive(scene, reference=earlier).fractions
+        plain = (unmix(features.of(values), features.of(spectra)) for features in sets)
+        fractions = np.array([own, *plain])
         if seen.mean() > WELL_OBSERVED:
             water.append(fractions[..., CLASSES.index("water")])
         if series.truth.is_dir() and seen.any():
-            misses.append(np.nanmean(np.abs(fractions - series.true_fractions(day))[0]))
+            misses.append(np.nanmean(np.abs(fractions - series.true_fractions(day))[:2], (1, 2)))
     shares = np.array(water)
     shares = np.where(np.isnan(shares), np.nanmedian(shares, 0), shares)
     areas = np.nansum(shares, -1)
@@ -162,11 +168,11 @@ def score(
     bank = mapped.grow(channel) & mapped.grow(~channel)
     return [
         *(f"{share:.1%}" for share in areas.std(0) / areas.mean(0)),
-        f"{np.nanmean(shares[:, 0, bank].std(0)):.3f}",
+        *(f"{np.nanmean(shares[:, method, bank].std(0)):.3f}" for method in (0, 1)),
         f"{np.mean(errors):.4f}",
         f"{max(negative):.1%}",
         f"{applied} of {len(series.dates) - 1}" if choice.standardisation != "none" else "",
-        *([f"{np.mean(misses):.4f}"] if misses else []),
+        *(f"{miss:.4f}" for miss in (np.mean(misses, 0) if misses else ())),
     ]
 
 
@@ -185,8 +191,9 @@ def main() -> None:
         for day in series.dates
     }
     print(
-        "| Aligned to | Resampling | Atmosphere | Standardisation | Water SD/mean | bands only | "
-        "Bank SD | Invariant error | Negative, worst date | Fits applied | Fraction MAE |"
+        "| Aligned to | Resampling | Atmosphere | Standardisation | Water SD/mean | plain | "
+        "bands only | Bank SD | plain | Invariant error | Negative, worst date | Fits applied | "
+        "Fraction MAE | plain |"
     )
     for row in arguments.only or range(len(CHOICES)):
         cells = *CHOICES[row], *score(series, CHOICES[row], pure, judges)

@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 import rasterio
@@ -64,3 +66,6 @@ def test_the_embanked_tiber_keeps_its_water_and_raises_no_event(shared_data, tmp
     assert 40 < water.mean() < 52
     assert water.std() / water.mean() < 0.03
     assert not read_rows(results / "events.csv")
+    # A muddy reference date must not pass for a reason to leave the others unstandardised.
+    records = (json.loads(path.read_text()) for path in results.glob("standardised/*.json"))
+    assert sum(record["standardisation"]["status"] == "applied" for record in records) >= 35

@@ -188,12 +188,14 @@ def _objection(line: Line, worsening: NDArray, bare: NDArray, water: NDArray) ->
 
 
 def _lifts_the_dark(line: Line, scene: Scene, reference: Scene, bands: tuple[str, ...]) -> str:
+    """In the infrared, which tells water from land. In the visible, silt brightens it anyway."""
     step = len(scene.pixels) // MAX_PIXELS + 1
     own, wanted = (
         np.nanquantile(each.select(bands)[::step], DARK_SHARE, axis=0)
         for each in (scene, reference)
     )
-    lifted = (line(own) - np.maximum(own, wanted)).max() > TOLERATED_LIFT
+    infrared = [bands.index("nir"), bands.index("swir1")]
+    lifted = (line(own) - np.maximum(own, wanted))[infrared].max() > TOLERATED_LIFT
     return "The fit would brighten water and shadow beyond the reference's." if lifted else ""
 
 
