@@ -128,6 +128,16 @@ def test_terrain_shadow_is_kept_out_of_the_fit():
     assert bands["nir"]["gain"] == pytest.approx(1.1, rel=0.001)
 
 
+def test_a_fit_on_sunlit_ground_does_not_push_shadow_below_zero():
+    later = LAND + 0.05
+    later[:70] = 0.15 * LAND[:70]
+    scene = scene_of(later)
+    scene = scene.with_flag(Flag.TERRAIN_SHADOW, scene.pixels.rows < 70)
+    result, quality = standardise(scene, scene_of(LAND), OUTSIDE, "pif")
+    assert "darken shaded land" in quality["note"]
+    np.testing.assert_array_equal(result.reflectance, scene.reflectance)
+
+
 def test_water_under_dust_is_still_a_dark_target():
     reference = scene_of(LAND)
     result = standardise(scene_of(0.8 * LAND + 0.06), reference, OUTSIDE, "pif")[0]

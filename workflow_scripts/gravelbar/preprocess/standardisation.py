@@ -25,7 +25,7 @@ NO_CHANGE_PROBABILITY = 0.95
 HELD_OUT_SQUARE = 8
 # Bare ground or water may get this much worse if the two together get better.
 TOLERATED_ERROR = 0.002
-TOLERATED_LIFT = 0.02
+TOLERATED_MOVE = 0.02  # of the darkest pixels, past both their own value and the reference's
 SUNLIT_LAND_INFRARED, SHADOW_RATIO = 0.25, 0.35
 _CLOUD_MARGIN_PIXELS, _SHADOW_MARGIN_PIXELS = 2, 5
 
@@ -110,7 +110,7 @@ def standardise(
         },
     }
     objection = _objection(line, (after - before).mean(1), bare, water)
-    if objection := objection or _lifts_the_dark(line, scene, reference, pair.bands):
+    if objection := objection or _moves_the_dark(line, scene, reference, pair.bands):
         return scene, quality | {"status": "not applied", "note": objection}
     reflectance = scene.reflectance.copy()
     columns = [scene.bands.index(band) for band in pair.bands]
@@ -187,7 +187,7 @@ def _objection(line: Line, worsening: NDArray, bare: NDArray, water: NDArray) ->
     return ""
 
 
-def _lifts_the_dark(line: Line, scene: Scene, reference: Scene, bands: tuple[str, ...]) -> str:
+def _moves_the_dark(line: Line, scene: Scene, reference: Scene, bands: tuple[str, ...]) -> str:
     """In the infrared, which tells water from land. In the visible, silt brightens it anyway."""
     step = len(scene.pixels) // MAX_PIXELS + 1
     own, wanted = (
@@ -195,8 +195,11 @@ def _lifts_the_dark(line: Line, scene: Scene, reference: Scene, bands: tuple[str
         for each in (scene, reference)
     )
     infrared = [bands.index("nir"), bands.index("swir1")]
-    lifted = (line(own) - np.maximum(own, wanted))[infrared].max() > TOLERATED_LIFT
-    return "The fit would brighten water and shadow beyond the reference's." if lifted else ""
+    if (line(own) - np.maximum(own, wanted))[infrared].max() > TOLERATED_MOVE:
+        return "The fit would brighten water and shadow beyond the reference's."
+    if (np.minimum(own, wanted) - line(own))[infrared].max() > TOLERATED_MOVE:
+        return "The fit would darken shaded land into water."
+    return ""
 
 
 def _declined(method: str, note: str) -> dict[str, Any]:
