@@ -1,6 +1,6 @@
 """Answers that Snakemake 9 works out anew for every job, kept instead.
 
-None changes a decision. Together they more than halve the time to plan a thousand dates.
+None changes a decision. Together they nearly halve the time to plan a thousand dates.
 """
 
 import atexit
