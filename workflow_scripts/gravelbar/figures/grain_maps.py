@@ -75,7 +75,7 @@ def size_map(values: NDArray, flags: NDArray, grid: Grid, column: str, title: st
         dot = min(2.5, 170 / max(grid.shape))
         axes.plot(*grid.centres(*np.nonzero(doubtful)), "o", c=INK, ms=dot, mew=0)
         handles.append(Line2D([], [], c=INK, marker="o", ms=2.5, ls="", label="flagged"))
-    finish_map(axes, grid.bounds, scale_below=True)
+    finish_map(axes, grid.bounds)
     if handles:
         axes.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=6)
     return figure
