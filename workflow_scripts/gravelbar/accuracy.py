@@ -59,11 +59,6 @@ class Confusion:
     def f1(self) -> NDArray:
         return _share(2 * np.diag(self.matrix), self.matrix.sum(0) + self.matrix.sum(1))
 
-    def weighted_by(self, mapped_areas: NDArray) -> "Confusion":
-        """The areas behind a sample of counts that was stratified by map class."""
-        shares = np.nan_to_num(_share(self.matrix, self.matrix.sum(0)))
-        return Confusion(self.classes, shares * mapped_areas)
-
     def area_estimates(self, mapped_areas: NDArray, level: float = 0.95) -> tuple[NDArray, NDArray]:
         """Each class's area and its interval's half-width (Olofsson et al. 2014).
 

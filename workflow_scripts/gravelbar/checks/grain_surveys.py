@@ -1,8 +1,8 @@
 """A grain survey's input problems, without processing."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 
+from gravelbar.checks import given
 from gravelbar.errors import InputError
 from gravelbar.grain_size.model import PUBLISHED_BANDS
 from gravelbar.io.grain_samples import read_sites
@@ -25,13 +25,8 @@ def problems(survey: GrainSurvey) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def _given(path: str | None) -> str:
-    """Empty also for a product of the study, which is not made yet."""
-    return path if path and Path(path).is_absolute() else ""
-
-
 def _photos(survey: GrainSurvey) -> Iterator[str]:
-    if not (table := _given(survey.photos)):
+    if not (table := given(survey.photos)):
         return
     photos = read_photo_table(table)
     for photo in photos:
@@ -39,18 +34,18 @@ def _photos(survey: GrainSurvey) -> Iterator[str]:
             read_photo(photo.file)
         except InputError as error:
             yield str(error)
-    if counts := _given(survey.hand_counts):
+    if counts := given(survey.hand_counts):
         read_hand_counts(counts, photos)
 
 
 def _samples(survey: GrainSurvey) -> Iterator[str]:
-    if samples := _given(survey.samples):
+    if samples := given(survey.samples):
         read_sites(samples, survey.measurements, survey.samples_crs, survey.samples_by)
     yield from ()
 
 
 def _image(survey: GrainSurvey) -> Iterator[str]:
-    if not (image := _given(survey.image)):
+    if not (image := given(survey.image)):
         return
     with open_mosaic(image, survey.model_dump()) as mosaic:
         for band in (survey.sand.band, *(PUBLISHED_BANDS if survey.model == "black2013" else ())):
@@ -58,14 +53,14 @@ def _image(survey: GrainSurvey) -> Iterator[str]:
         layers = {survey.sand.reference: None, survey.sand.reference_area: None}
         for path, layer in (layers | {survey.bars: survey.bars_layer}).items():
             try:
-                if polygons := _given(path):
+                if polygons := given(path):
                     read_polygons(polygons, mosaic.grid, layer)
             except InputError as error:
                 yield str(error)
 
 
 def _chips(survey: GrainSurvey) -> Iterator[str]:
-    if not (image := _given(survey.image)) or not (samples := _given(survey.samples)):
+    if not (image := given(survey.image)) or not (samples := given(survey.samples)):
         return
     sites = read_sites(samples, survey.measurements, survey.samples_crs, survey.samples_by)
     with open_mosaic(image, survey.model_dump()) as mosaic:

@@ -1,10 +1,8 @@
 """What can be told of a riverscape's inputs without processing them."""
 
-from pathlib import Path
-
 import shapely
 
-from gravelbar.checks import noting
+from gravelbar.checks import given, noting
 from gravelbar.errors import InputError
 from gravelbar.features import Features
 from gravelbar.io.survey_rasters import Dem, name_bands, place_raster
@@ -19,23 +17,23 @@ def problems(riverscape: Riverscape) -> list[str]:
     found: list[str] = []
     dem = image = None
     with noting(found):
-        if path := _given(riverscape.dem):
+        if path := given(riverscape.dem):
             dem = Dem.open(path, riverscape.dem_unit, riverscape.crs).placement
-    if path := _given(riverscape.image):
+    if path := given(riverscape.image):
         with noting(found):
             image = place_raster(path, riverscape.crs, riverscape.resolution_m)
             name_bands(path, riverscape.image_bands)
         if dem and image and not _overlap(dem, image):
             found.append(f"{path}: does not overlap the DEM. Check that each has the right CRS.")
     with noting(found):
-        if (path := _given(riverscape.centreline)) and (raster := dem or image):
+        if (path := given(riverscape.centreline)) and (raster := dem or image):
             read_course(path, riverscape.centreline_layer, raster.grid.crs, raster.footprint, 0)
     for file, legend in (
         (riverscape.samples, Class),
         (riverscape.mesohabitat_samples, Mesohabitat),
     ):
         with noting(found):
-            if path := _given(file):
+            if path := given(file):
                 samples = read_class_samples(path, image.grid.crs if image else "EPSG:4326", legend)
                 outside = [
                     name
@@ -46,11 +44,6 @@ def problems(riverscape: Riverscape) -> list[str]:
                     cause = f"has samples outside the image: {listed(outside)}"
                     raise InputError(path, cause, "Move or delete them; a run leaves them out.")
     return list(dict.fromkeys(found))
-
-
-def _given(file: str | None) -> Path | None:
-    """None also for a product of the study, which may not be there yet."""
-    return Path(file) if file and Path(file).is_absolute() else None
 
 
 def _overlap(a: Placement, b: Placement) -> bool:

@@ -6,13 +6,13 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 import numpy as np
 from numpy.typing import NDArray
 
+from gravelbar.bands import VISIBLE_BANDS
 from gravelbar.endmembers import CLASSES
 from gravelbar.figures import palette
 from gravelbar.figures.images import WHITE_REFLECTANCE
 
 # QGIS drops it when it saves a user's own style, which is then left alone.
 MARK = "<!-- Written by gravelbar -->"
-_VISIBLE = ("red", "green", "blue")
 _REFLECTANCE_FOLDERS = ("standardised", "composites", "compared")
 _VIRIDIS = ("#440154", "#3B528B", "#21918C", "#5EC962", "#FDE725")
 _DIVERGING = (palette.LOSS, "#F7F7F7", palette.GAIN)
@@ -31,8 +31,8 @@ def known_style(folder: str, stem: str, bands: Sequence[str]) -> str | None:
         colours = ("#F2F2F2", *palette.GRAVEL_COLOURS)
         under = f"under {palette.GRAVEL_STEPS[0]:.0%} gravel"
         return _pseudocolour("DISCRETE", 0, 1, limits, colours, [under, *labels])
-    if set(_VISIBLE) <= set(bands) and folder in _REFLECTANCE_FOLDERS:
-        return _true_colour([bands.index(name) + 1 for name in _VISIBLE])
+    if set(VISIBLE_BANDS) <= set(bands) and folder in _REFLECTANCE_FOLDERS:
+        return _true_colour([bands.index(name) + 1 for name in VISIBLE_BANDS])
     return None
 
 
@@ -74,7 +74,7 @@ def _pseudocolour(
 
 def _true_colour(numbers: Sequence[int]) -> str:
     renderer = Element("rasterrenderer", type="multibandcolor")
-    for name, number in zip(_VISIBLE, numbers, strict=True):
+    for name, number in zip(VISIBLE_BANDS, numbers, strict=True):
         renderer.set(f"{name}Band", str(number))
         stretch = SubElement(renderer, f"{name}ContrastEnhancement")
         SubElement(stretch, "minValue").text = "0"

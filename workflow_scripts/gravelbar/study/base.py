@@ -29,6 +29,11 @@ class Area(Settings):
         return keys | {"simulated": True} if simulates else keys
 
 
+def one_or_many(value: Any) -> Any:
+    """Lets a list of one be written without its brackets."""
+    return [value] if isinstance(value, str) else value
+
+
 def _existing(text: str, info: ValidationInfo) -> str:
     context = info.context or {}
     if text.startswith(tuple(f"results/{name}/" for name in context.get("names", ()))):

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 
 from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
 
-from gravelbar.study.base import Settings
+from gravelbar.study.base import Settings, one_or_many
 
 # Not under a river's name, so that rivers which ask the same share one reply.
 FOLDER = "results/openstreetmap"
@@ -16,13 +16,9 @@ PRODUCTS = {"corridor": "outline.gpkg", "centreline": "course.gpkg"}
 MAX_BOX_DEGREES = 5
 
 
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
-
 class OpenStreetMap(Settings):
     name: Annotated[
-        list[Annotated[str, Field(pattern=r"^\S(.*\S)?$")]], BeforeValidator(_as_list)
+        list[Annotated[str, Field(pattern=r"^\S(.*\S)?$")]], BeforeValidator(one_or_many)
     ] = Field(min_length=1)
     """The river's name in any language, or a list of the names that its stretches have."""
     bbox: list[float] = Field(min_length=4, max_length=4)

@@ -3,11 +3,11 @@
 import datetime
 import re
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from gravelbar.study.base import InputFile, Sensor, Settings
+from gravelbar.study.base import InputFile, Sensor, Settings, one_or_many
 
 KINDS = ("points", "polygons", "raster", "orthophoto")
 CLASSIFIER_KEYS = ("classifier", "trees", "sample_pixels", "resolution_m", "shade", "seed")
@@ -66,10 +66,7 @@ class Reference(Settings):
     def kind(self) -> str:
         return next(kind for kind in KINDS if getattr(self, kind))
 
-    @field_validator("orthophoto", mode="before")
-    @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
+    _listed = field_validator("orthophoto", mode="before")(one_or_many)
 
     @field_validator("name")
     @classmethod

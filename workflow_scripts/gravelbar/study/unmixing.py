@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from gravelbar.bands import BAND_NAMES, REQUIRED_BANDS
 from gravelbar.indices import INDEX_SETS, INDICES
-from gravelbar.study.base import InputFile, Method, Sensor, Settings
+from gravelbar.study.base import InputFile, Method, Sensor, Settings, one_or_many
 
 
 class EndmemberSettings(Settings):
@@ -29,10 +29,7 @@ class EndmemberSettings(Settings):
     seed: int = Field(0, ge=0)
     """Seeds N-FINDR's starting points."""
 
-    @field_validator("table", mode="before")
-    @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
+    _listed = field_validator("table", mode="before")(one_or_many)
 
     @field_validator("table")
     @classmethod

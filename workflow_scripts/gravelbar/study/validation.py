@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from gravelbar.study.base import Settings
+from gravelbar.study.base import Settings, one_or_many
 from gravelbar.study.comparisons import (
     MAIN,
     PRESETS,
@@ -96,10 +96,7 @@ class ValidationSettings(Settings):
     def _switched(cls, value: Any) -> Any:
         return ({} if value else None) if isinstance(value, bool) else value
 
-    @field_validator("comparisons", mode="before")
-    @classmethod
-    def _one_or_many(cls, value: Any) -> Any:
-        return [value] if isinstance(value, str) else value
+    _listed = field_validator("comparisons", mode="before")(one_or_many)
 
     @model_validator(mode="after")
     def _comparable(self) -> Self:
